@@ -1,0 +1,13 @@
+#include "cli/mesh_output.h"
+#include "cli/model_input.h"
+
+int main(int argc, char** argv) {
+  aqp::cli::Tool tool("aqp-convert", "Convert any readable model to a mesh format.",
+                      "aqp-convert scan.obj -o scan.ply");
+  aqp::cli::MeshOutput output(tool);
+  aqp::cli::ModelInput input(tool);
+  return tool.run(argc, argv, [&] {
+    output.prepare();
+    output.write(input.read_mesh());
+  });
+}

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+#include "cli/tool.h"
+#include "mesh/mesh.h"
+
+namespace aqp::cli {
+
+// The --to option of a tool that writes a mesh, and the writing. Construct it before Tool::run.
+class MeshOutput {
+ public:
+  explicit MeshOutput(Tool& tool);
+
+  // Settles the format and checks the destination. Call it before long work; write() does too.
+  Output& prepare();
+  void write(const Mesh& mesh);
+
+ private:
+  Tool& tool_;
+  std::string format_;
+};
+
+}  // namespace aqp::cli

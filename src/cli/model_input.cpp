@@ -1,0 +1,42 @@
+#include "cli/model_input.h"
+
+#include <filesystem>
+
+namespace aqp::cli {
+
+ModelInput::ModelInput(Tool& tool) : tool_(tool) {
+  Options& options = tool.options();
+  options.heading("Input options");
+  options.text("--from FORMAT", "overrule the format that the content suggests",
+               options_.read.format);
+  options.text("--columns LIST", "name the columns of a text cloud: x,y,z,_,r,g,b",
+               options_.read.columns);
+  options.text("--base DIR", "look here for side files (default: beside the input)",
+               options_.read.base);
+  options.flag("--partial", "decode what there is of a cut-off stream", options_.partial);
+  options.heading("Options");
+}
+
+Model ModelInput::read(const Detail& detail) {
+  Model model = read(tool_.input_path(), detail);
+  Report& report = tool_.report();
+  report.figure("input_format", model.format);
+  report.figure("input_bytes", model.bytes);
+  report.figure("input_vertices", model.source.vertices);
+  report.figure("input_triangles", model.source.triangles);
+  return model;
+}
+
+Model ModelInput::read(const std::string& path, const Detail& detail) {
+  return read(*tool_.open(path), path, detail);
+}
+
+Model ModelInput::read(Source& source, const std::string& path, const Detail& detail) {
+  source.peek(1);  // the wait for an earlier filter is no part of our time
+  const Stage stage(tool_.report(), "read");
+  OpenOptions options = options_;
+  if (options.read.base.empty()) options.read.base = std::filesystem::path(path).parent_path();
+  return open_model(source, options, detail, tool_.report());
+}
+
+}  // namespace aqp::cli

@@ -1,0 +1,122 @@
+#include "cli/tool.h"
+
+#include <csignal>
+
+#include <unistd.h>
+
+#include "base/parallel.h"
+#include "cli/stats.h"
+#include "io/file_source.h"
+
+namespace aqp::cli {
+namespace {
+
+enum Status { done = 0, missed = 1, trouble = 2 };
+
+void clean_up_and_die(int signal) {
+  remove_unfinished_output();
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+void handle_signals() {
+  for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU}) {
+    // What nohup or a shell chose to ignore stays ignored.
+    if (std::signal(signal, clean_up_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
+  std::signal(SIGPIPE, clean_up_and_die);  // a closed pipe ends us quietly, whoever started us
+  std::signal(SIGXFSZ, SIG_IGN);           // the write then fails, as on a full disk
+}
+
+}  // namespace
+
+Tool::Tool(const std::string& name, const std::string& summary, const std::string& example,
+           Operands operands)
+    : name_(name), options_(name, summary, example) {
+  if (operands == Operands::input) {
+    options_.positional("INPUT", "a file; standard input if absent or -", input_path_, false);
+  }
+}
+
+int Tool::run(int argc, const char* const* argv, const std::function<void()>& work) {
+  options_.heading("Options of every tool");
+  options_.text("-o,--output FILE", "write here instead of to standard output", output_path_);
+  options_.flag("-f", "write binary data even to a terminal", binary_to_terminal_);
+  options_.number("-T,--threads N", "use at most N threads (default 0: all)", threads_, 0, 4096);
+  options_.flag("-q,--quiet", "print no warnings and no progress", quiet_);
+  options_.flag("-v,--verbose", "say what is being done", verbose_);
+  options_.flag("--strict", "fail instead of dropping or guessing anything", strict_);
+  options_.text("--stats FILE", "write counts, times and peak memory as JSON", stats_path_);
+  handle_signals();
+
+  Status status = trouble;
+  std::string message;
+  try {
+    if (const auto text = options_.parse(argc, argv)) {
+      Output("-").sink().write(*text);
+    } else {
+      perform(work);
+    }
+    return missed_ ? missed : done;
+  } catch (Error& error) {
+    if (error.fault() != Fault::usage) error.in_file(blamed_file_);
+    message = error.file().empty() ? error.what() : error.file() + ": " + error.what();
+    if (error.fault() == Fault::target_missed) status = missed;
+  } catch (const std::bad_alloc&) {
+    message = "out of memory; use a smaller model, depth or level";
+  } catch (const std::exception& error) {
+    message = fmt::format("internal error: {}; please report it, with the input", error.what());
+  }
+  output_.reset();
+  console_.reset();
+  print_line(name_, message);
+  return status;
+}
+
+void Tool::perform(const std::function<void()>& work) {
+  const auto start = std::chrono::steady_clock::now();
+  set_thread_count(threads_);
+  const auto loud = verbose_ ? Verbosity::verbose : Verbosity::normal;
+  console_.emplace(name_, quiet_ ? Verbosity::quiet : loud, strict_);
+  std::optional<Output> stats;
+  if (!stats_path_.empty()) stats.emplace(stats_path_);
+
+  work();
+
+  if (output_) report().figure("output_bytes", output_->written());
+  if (stats) {
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    stats->sink().write(stats_json(name_, report(), elapsed.count()));
+  }
+  if (output_) output_->commit();
+  if (stats) stats->commit();
+}
+
+std::unique_ptr<Source> Tool::open(const std::string& path) {
+  if (path == "-" && isatty(STDIN_FILENO) != 0) {
+    fail(Fault::usage, "no input; name a file or pipe one in, or see {} --help", name_);
+  }
+  auto source = open_source(path);
+  if (path == input_path_) blamed_file_ = source->name();
+  return source;
+}
+
+Output& Tool::text_output() {
+  if (!output_) output_.emplace(output_path_);
+  return *output_;
+}
+
+Output& Tool::binary_output() {
+  Output& output = text_output();
+  if (output.is_terminal() && !binary_to_terminal_) {
+    fail(Fault::usage, "will not write binary data to a terminal; redirect it, or use -o or -f");
+  }
+  return output;
+}
+
+void Tool::miss(std::string_view why) {
+  missed_ = true;
+  print_line(name_, why);
+}
+
+}  // namespace aqp::cli

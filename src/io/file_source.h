@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "base/source.h"
+
+namespace aqp {
+
+// A file, or standard input for "-". Gzip is recognised by content and undone.
+std::unique_ptr<Source> open_source(const std::string& path);
+
+}  // namespace aqp

@@ -1,0 +1,25 @@
+// The one way in for meshes and clouds in other people's formats.
+#pragma once
+
+#include <string>
+
+#include "base/report.h"
+#include "base/source.h"
+#include "mesh/mesh.h"
+
+namespace aqp {
+
+struct ReadOptions {
+  std::string format;   // overrules what the content says, if not empty
+  std::string columns;  // of a text cloud, if not empty: "x,y,z,_,r,g,b"
+  std::string base;     // the folder of the side files; empty is the current one
+};
+
+struct MeshFile {
+  Mesh mesh;
+  std::string format;  // "ply", "obj"...
+};
+
+MeshFile read_mesh(Source& source, const ReadOptions& options, Report& report);
+
+}  // namespace aqp

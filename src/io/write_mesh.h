@@ -1,0 +1,21 @@
+// The one way out for meshes and clouds in other people's formats.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/report.h"
+#include "io/output.h"
+#include "mesh/mesh.h"
+
+namespace aqp {
+
+// "ply", "obj"...; each is also its usual extension.
+std::vector<std::string> writable_formats();
+bool is_binary_format(std::string_view format);
+
+// Reports as a loss whatever the format cannot carry. The caller commits the output.
+void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report);
+
+}  // namespace aqp
