@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+
+#include "base/report.h"
+#include "base/source.h"
+#include "container/container.h"
+
+namespace aqp {
+
+// Also true of a cut-off magic number, so that the error is the right one.
+bool is_container(Source& source);
+
+struct IndexEntry {
+  ChunkLabel label;
+  uint64_t offset = 0;  // in the file
+  uint64_t size = 0;    // of the payload, which its checksum follows
+};
+
+// Reads the head at once, and then only the chunks that are asked for.
+class ContainerReader {
+ public:
+  // With `partial`, a file that ends early is one whose later chunks are absent.
+  ContainerReader(Source& source, bool partial);
+
+  const Header& header() const { return header_; }
+  const std::vector<IndexEntry>& index() const { return index_; }
+  uint64_t head_size() const { return head_size_; }
+  // Of the whole file, as the index has it.
+  uint64_t file_size() const { return file_size_; }
+
+  // The checked payload of a chunk; those before it can no longer be read. Nothing if the file is
+  // partial and ends too soon.
+  std::optional<Bytes> read(size_t chunk);
+
+  // Where the file ended, if a read has met its end.
+  std::optional<uint64_t> cut_at() const { return cut_at_; }
+  // Call it after the last read. If that was of the last chunk, nothing may follow.
+  void finish(Report& report);
+
+ private:
+  void parse_head(ByteReader body);
+
+  Source& source_;
+  bool partial_;
+  Header header_;
+  std::vector<IndexEntry> index_;
+  uint64_t head_size_ = 0;
+  uint64_t file_size_ = 0;
+  uint32_t head_checksum_ = 0;
+  std::optional<uint64_t> cut_at_;
+};
+
+}  // namespace aqp
