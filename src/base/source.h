@@ -19,6 +19,8 @@ class Source {
   const std::string& name() const { return name_; }
   // The number of bytes consumed.
   uint64_t position() const { return position_; }
+  // At least this many bytes are still to come: enough to bear out a count before reserving for it.
+  uint64_t known_remaining() const { return window_.size() + known_unread(); }
 
   // The next `count` bytes or more, without consuming them; fewer only at the end. Valid until the
   // next call that reads. Memory grows with the bytes that really come, so `count` may be a number
@@ -45,6 +47,8 @@ class Source {
   virtual size_t read_some(std::span<uint8_t> into) = 0;
   // Passes over up to `count` bytes without reading them, if it can; returns how many.
   virtual uint64_t seek_forward(uint64_t /*count*/) { return 0; }
+  // How many bytes read_some() is sure to give yet.
+  virtual uint64_t known_unread() const { return 0; }
   // For a source that is all in memory already: nothing is then read or copied.
   void set_contents(ByteSpan contents);
 

@@ -1,0 +1,228 @@
+#include "io/mesh_builder.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "io/text.h"
+#include "io/triangulate.h"
+
+namespace aqp {
+namespace {
+
+template <class Vector>
+bool is_finite(const Vector& v) {
+  return std::isfinite(v.x + 0.0 + v.y + v[Vector::length() - 1]);
+}
+
+// Whether the nearest float, printed with as many digits as `value` needs, gives `value` back.
+bool float_holds(double value) {
+  const double rounded = static_cast<float>(value);
+  if (rounded == value) return true;
+  std::array<char, 32> wanted{};
+  std::array<char, 32> got{};
+  char* const end =
+      std::to_chars(wanted.begin(), wanted.end(), value, std::chars_format::scientific).ptr;
+  const auto digits = std::count_if(wanted.begin(), std::find(wanted.begin(), end, 'e'), is_digit);
+  std::to_chars(got.begin(), got.end(), rounded, std::chars_format::scientific,
+                static_cast<int>(digits) - 1);
+  return wanted == got;
+}
+
+// Zero, unless the model lies so far out that moving it gains digits that the file has.
+dvec3 choose_origin(std::span<const dvec3> positions) {
+  constexpr double least_gain = 4;
+  Box box;
+  for (const dvec3& p : positions) {
+    if (is_finite(vec3(p))) box.add(p);
+  }
+  const dvec3 center = box.center();
+  const double distance = std::max({std::abs(center.x), std::abs(center.y), std::abs(center.z)});
+  const auto fits = [](const dvec3& p) {
+    return !is_finite(vec3(p)) || (float_holds(p.x) && float_holds(p.y) && float_holds(p.z));
+  };
+  if (distance <= least_gain * box.longest_side() / 2 || std::ranges::all_of(positions, fits)) {
+    return dvec3(0);
+  }
+  if (box.longest_side() == 0) return center;
+  // A round number adds to the floats exactly, and is chosen again when our output is read.
+  const double step = std::exp2(std::floor(std::log2(box.longest_side())) - 4);
+  return glm::round(center / step) * step;
+}
+
+template <class T>
+void keep_where(std::vector<T>& values, const std::vector<bool>& kept) {
+  size_t count = 0;
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (kept[i]) values[count++] = values[i];
+  }
+  values.resize(count);
+}
+
+void drop_non_finite_vertices(Mesh& mesh, Report& report) {
+  if (std::ranges::all_of(mesh.positions, [](const vec3& p) { return is_finite(p); })) return;
+  std::vector<bool> kept(mesh.positions.size());
+  std::vector<uint32_t> renumbered(kept.size(), none);
+  uint32_t count = 0;
+  for (size_t v = 0; v < kept.size(); ++v) {
+    kept[v] = is_finite(mesh.positions[v]);
+    if (kept[v]) renumbered[v] = count++;
+  }
+  std::vector<bool> whole;
+  for (Triangle& t : mesh.triangles) {
+    whole.push_back(kept[t[0]] && kept[t[1]] && kept[t[2]]);
+    for (uint32_t& v : t) v = renumbered[v];
+  }
+  const auto broken = static_cast<uint64_t>(std::count(whole.begin(), whole.end(), false));
+  report.loss("dropped {} with a NaN or infinite coordinate{}",
+              counted(kept.size() - count, "point"),
+              broken == 0 ? "" : ", and " + counted(broken, "triangle") + " on them");
+
+  keep_where(mesh.positions, kept);
+  keep_where(mesh.normals, kept);
+  keep_where(mesh.colors, kept);
+  for (Scalar& scalar : mesh.scalars) keep_where(scalar.values, kept);
+  if (mesh.parameterization) keep_where(mesh.parameterization->points, kept);
+  keep_where(mesh.triangles, whole);
+  keep_where(mesh.uvs, whole);
+  keep_where(mesh.triangle_materials, whole);
+  keep_where(mesh.triangle_colors, whole);
+}
+
+void clear_non_finite_attributes(Mesh& mesh, Report& report) {
+  uint64_t normals = 0;
+  for (vec3& normal : mesh.normals) {
+    if (is_finite(normal)) continue;
+    normal = vec3(0);
+    ++normals;
+  }
+  if (normals != 0) report.warn("set {} to zero", counted(normals, "NaN or infinite normal"));
+  uint64_t uvs = 0;
+  for (auto& corners : mesh.uvs) {
+    for (vec2& uv : corners) {
+      if (is_finite(uv)) continue;
+      uv = vec2(0);
+      ++uvs;
+    }
+  }
+  if (uvs != 0) report.warn("set {} to zero", counted(uvs, "NaN or infinite UV"));
+}
+
+}  // namespace
+
+std::vector<Rgba> RawColors::scaled(float least_full) const {
+  vec4 highest(0);
+  for (const vec4& color : colors_) highest = glm::max(highest, color);
+  const auto full_for = [&](float value) {
+    // Filters and lighting overshoot 1 a little, and no 8-bit picture is as dark as that.
+    if (least_full <= 1 && value < 2) return 1.0f;
+    return least_full <= 255 && value < 256 ? 255.0f : 65535.0f;
+  };
+  const float full = full_for(std::max({highest.r, highest.g, highest.b}));
+  // Some files give 8-bit colours with an alpha from 0 to 1.
+  const vec4 factor = 255.0f / vec4(full, full, full, full_for(highest.a));
+
+  std::vector<Rgba> bytes(colors_.size());
+  for (size_t i = 0; i < bytes.size(); ++i) {
+    for (int c = 0; c < 4; ++c) {
+      const float value = colors_[i][c] == opaque ? 255 : colors_[i][c] * factor[c];
+      bytes[i][c] = value > 0 ? static_cast<uint8_t>(std::min(value, 255.0f) + 0.5f) : 0;
+    }
+  }
+  return bytes;
+}
+
+void MeshBuilder::keep_precise(const dvec3& position) {
+  if (precise_.empty()) precise_.assign(mesh.positions.begin(), mesh.positions.end());
+  precise_.push_back(position);
+}
+
+void MeshBuilder::add_polygon(std::span<const uint32_t> corners, std::span<const vec2> uvs) {
+  if (corners.size() < 3) ++short_faces_;
+  if (corners.size() > 3) polygons_.push_back({mesh.triangles.size(), corners.size()});
+  if (!uvs.empty()) mesh.uvs.resize(mesh.triangles.size());
+  for (size_t k = 2; k < corners.size(); ++k) {
+    mesh.triangles.push_back({corners[0], corners[k - 1], corners[k]});
+    if (!uvs.empty()) mesh.uvs.push_back({uvs[0], uvs[k - 1], uvs[k]});
+  }
+}
+
+void MeshBuilder::set_material(size_t first, uint32_t material) {
+  if (material == none) return;
+  mesh.triangle_materials.resize(first, none);
+  mesh.triangle_materials.resize(mesh.triangles.size(), material);
+}
+
+void MeshBuilder::complete_arrays() {
+  const auto complete = []<class T>(std::vector<T>& values, size_t count, const T& blank) {
+    if (!values.empty()) values.resize(count, blank);
+  };
+  complete(mesh.normals, mesh.positions.size(), vec3(0));
+  complete(mesh.colors, mesh.positions.size(), Rgba(255));
+  for (Scalar& scalar : mesh.scalars) scalar.values.resize(mesh.positions.size());
+  complete(mesh.uvs, mesh.triangles.size(), {});
+  complete(mesh.triangle_materials, mesh.triangles.size(), none);
+  complete(mesh.triangle_colors, mesh.triangles.size(), Rgba(255));
+}
+
+void MeshBuilder::settle_origin(Report& report) {
+  mesh.origin = choose_origin(precise_);
+  if (mesh.origin == dvec3(0)) return;
+  double worst = 0;
+  for (size_t v = 0; v < precise_.size(); ++v) {
+    const dvec3 local = precise_[v] - mesh.origin;
+    mesh.positions[v] = vec3(local);
+    if (!is_finite(mesh.positions[v])) continue;
+    const dvec3 error = glm::abs(dvec3(mesh.positions[v]) - local);
+    worst = std::max({worst, error.x, error.y, error.z});
+  }
+  constexpr double half_millimetre = 0.0005;  // survey coordinates are in metres or feet
+  if (worst > half_millimetre) {
+    report.loss("coordinates moved by up to {:.2g}, as the model is so wide; cut it into tiles",
+                worst);
+  }
+}
+
+void MeshBuilder::recut_concave(const Polygon& polygon) {
+  // Corner k of the polygon, in the fan that add_polygon() made.
+  const auto corner = [&](const auto& fans, size_t k) {
+    return k < 2 ? fans[polygon.first_triangle][k] : fans[polygon.first_triangle + k - 2][2];
+  };
+  std::vector<dvec3> outline(polygon.corners);
+  for (size_t k = 0; k < outline.size(); ++k)
+    outline[k] = mesh.positions[corner(mesh.triangles, k)];
+  if (fan_covers(outline)) return;
+
+  const std::vector<Triangle> ears = clip_ears(outline);
+  const auto recut = [&]<class Corners>(std::vector<Corners>& fans) {
+    std::vector<Corners> cut;
+    cut.reserve(ears.size());
+    for (const Triangle& ear : ears) {
+      cut.push_back({corner(fans, ear[0]), corner(fans, ear[1]), corner(fans, ear[2])});
+    }
+    std::ranges::copy(cut, &fans[polygon.first_triangle]);
+  };
+  recut(mesh.triangles);
+  if (!mesh.uvs.empty()) recut(mesh.uvs);
+}
+
+Mesh MeshBuilder::finish(Report& report) && {
+  if (mesh.positions.size() > limits::vertices || mesh.triangles.size() > limits::triangles) {
+    fail(Fault::limit, "more than {} vertices or {} triangles; cut the model into tiles",
+         limits::vertices, limits::triangles);
+  }
+  if (short_faces_ != 0) {
+    report.loss("dropped {} with fewer than three corners", counted(short_faces_, "face"));
+  }
+  complete_arrays();
+  settle_origin(report);
+  for (const Polygon& polygon : polygons_) recut_concave(polygon);
+  drop_non_finite_vertices(mesh, report);
+  clear_non_finite_attributes(mesh, report);
+  if (mesh.positions.empty()) fail(Fault::unsuitable, "holds no points; export the model again");
+  return std::move(mesh);
+}
+
+}  // namespace aqp

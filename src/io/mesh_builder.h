@@ -1,0 +1,71 @@
+// What every reader has to do alike: keep far coordinates precise, cut polygons into triangles,
+// scale colours, and drop points that are not numbers.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/report.h"
+#include "mesh/mesh.h"
+
+namespace aqp {
+
+// Colours as a file gives them, on a scale that may show only once all are in.
+class RawColors {
+ public:
+  static constexpr float opaque = -1;  // for an alpha that the file does not give
+
+  void add(const vec4& color) { colors_.push_back(color); }
+  // Gives white to those that are missing up to `count`.
+  void pad(size_t count) { colors_.resize(count, vec4(opaque)); }
+  bool empty() const { return colors_.empty(); }
+  // Full brightness is the first of 1, 255 and 65535 that is at least `least_full` and fits all.
+  std::vector<Rgba> scaled(float least_full = 1) const;
+
+ private:
+  std::vector<vec4> colors_;
+};
+
+// Each channel brought into 0 to 1; a NaN becomes 0.
+inline vec4 unit_color(const vec4& color) {
+  return glm::min(glm::max(vec4(0), color), vec4(1));
+}
+
+class MeshBuilder {
+ public:
+  // A reader fills in all but the positions and triangles itself. An array that it leaves short is
+  // completed with blanks: no normal, white, no material.
+  Mesh mesh;
+
+  void add_vertex(const dvec3& position) {
+    const vec3 rounded(position);
+    // A NaN compares unequal, but needs no double.
+    if (!precise_.empty() || squared_length(dvec3(rounded) - position) > 0) keep_precise(position);
+    mesh.positions.push_back(rounded);
+  }
+
+  // Adds corners.size() - 2 triangles, or none. `uvs` is empty, or has one for each corner.
+  // The reader checks the indices, as only it can say where a wrong one is.
+  void add_polygon(std::span<const uint32_t> corners, std::span<const vec2> uvs = {});
+  // Gives the triangles from `first` on this material.
+  void set_material(size_t first, uint32_t material);
+
+  Mesh finish(Report& report) &&;
+
+ private:
+  struct Polygon {
+    size_t first_triangle;
+    size_t corners;
+  };
+
+  void keep_precise(const dvec3& position);
+  void complete_arrays();
+  void settle_origin(Report& report);
+  void recut_concave(const Polygon& polygon);
+
+  std::vector<dvec3> precise_;     // every position, once one has come that no float holds
+  std::vector<Polygon> polygons_;  // are fans until the positions are known
+  uint64_t short_faces_ = 0;
+};
+
+}  // namespace aqp

@@ -1,0 +1,416 @@
+// What PLY's elements and properties mean. aqp-formats(7) lists the names.
+#include <fmt/format.h>
+
+#include "io/formats.h"
+#include "io/mesh_builder.h"
+#include "io/ply_records.h"
+#include "io/side_files.h"
+
+namespace aqp {
+namespace {
+
+// The columns of properties that belong together, such as x, y and z.
+template <size_t size>
+using Group = std::optional<std::array<size_t, size>>;
+
+// Finds an element's properties by name, and remembers which have been given a meaning.
+class Properties {
+ public:
+  explicit Properties(const PlyElement& element)
+      : all_(element.properties), claimed_(all_.size()) {}
+
+  // The first spelling whose words are all there.
+  template <size_t size>
+  Group<size> claim(std::initializer_list<std::string_view> spellings, bool is_list = false) {
+    for (std::string_view words : spellings) {
+      std::array<size_t, size> columns{};
+      for (size_t& column : columns) column = find(take_word(words), is_list);
+      if (std::ranges::count(columns, all_.size()) != 0) continue;
+      for (const size_t column : columns) claimed_[column] = true;
+      return columns;
+    }
+    return {};
+  }
+
+  std::vector<size_t> unclaimed() const {
+    std::vector<size_t> columns;
+    for (size_t p = 0; p < all_.size(); ++p) {
+      if (!claimed_[p]) columns.push_back(p);
+    }
+    return columns;
+  }
+
+ private:
+  size_t find(std::string_view name, bool is_list) const {
+    const auto match = std::ranges::find_if(all_, [&](const PlyProperty& property) {
+      return property.length_type.has_value() == is_list && lower_case(property.name) == name;
+    });
+    return static_cast<size_t>(match - all_.begin());
+  }
+
+  const std::vector<PlyProperty>& all_;
+  std::vector<bool> claimed_;
+};
+
+template <size_t size>
+auto values_at(const PlyRun& run, const Group<size>& group, size_t record) {
+  glm::vec<size, double> values;
+  for (size_t k = 0; k < size; ++k) {
+    values[static_cast<int>(k)] = run.columns[(*group)[k]].values[record];
+  }
+  return values;
+}
+
+double value_at(const PlyRun& run, const Group<1>& group, size_t record) {
+  return run.columns[(*group)[0]].values[record];
+}
+
+std::span<const double> list_at(const PlyRun& run, const Group<1>& group, size_t record) {
+  const PlyColumn& column = run.columns[(*group)[0]];
+  return std::span(column.values).subspan(record * column.width, column.width);
+}
+
+class ColorProperties {
+ public:
+  ColorProperties(const PlyElement& element, Properties& properties)
+      : rgb_(properties.claim<3>({"red green blue", "diffuse_red diffuse_green diffuse_blue",
+                                  "r g b", "color_r color_g color_b"})) {
+    if (!rgb_) return;
+    alpha_ = properties.claim<1>({"alpha", "diffuse_alpha", "a", "color_a"});
+    type_ = element.properties[(*rgb_)[0]].type;
+  }
+
+  explicit operator bool() const { return rgb_.has_value(); }
+
+  void add(const PlyRun& run, size_t record) {
+    vec4 color(values_at(run, rgb_, record),
+               alpha_ ? value_at(run, alpha_, record) : RawColors::opaque);
+    if (type_ == NumberType::i8) {  // bytes that a writer without unsigned types declared as char
+      for (int c = 0; c < (alpha_ ? 4 : 3); ++c) color[c] += color[c] < 0 ? 256.0f : 0.0f;
+    }
+    colors_.add(color);
+  }
+
+  void pad(size_t count) { colors_.pad(count); }
+  std::vector<Rgba> scaled() const { return colors_.scaled(is_integer(type_) ? 255 : 1); }
+
+ private:
+  Group<3> rgb_;
+  Group<1> alpha_;
+  NumberType type_ = NumberType::u8;
+  RawColors colors_;
+};
+
+class PlyReader {
+ public:
+  PlyReader(Source& source, const ReadOptions& options, Report& report)
+      : records_(source, report), options_(options), report_(report) {}
+
+  Mesh read() && {
+    for (const PlyElement& element : records_.header().elements) {
+      if (is_vertex(element)) vertex_count_ = element.count;
+    }
+    for (const PlyElement& element : records_.header().elements) {
+      if (element.count != 0) read_element(element);
+    }
+    records_.finish();
+    apply_vertex_uvs();
+    settle_materials();
+    check_parameterization();
+    if (!dropped_.empty()) report_.loss("ignored the PLY data {}", fmt::join(dropped_, ", "));
+    return std::move(builder_).finish(report_);
+  }
+
+ private:
+  static bool is_vertex(const PlyElement& element) {
+    return element.name == "vertex" || element.name == "vertices";
+  }
+
+  void read_element(const PlyElement& element) {
+    const std::string& name = element.name;
+    if (is_vertex(element)) return read_vertices(element);
+    if (name == "face" || name == "faces" || name == "tristrips") return read_faces(element);
+    if (name == "domain_face") return read_domain_faces(element);
+    if (name == "surface_material") return read_materials(element);
+    if (name == "texture_file") return read_first_column(element, texture_sizes_);
+    if (name == "texture_byte") return read_first_column(element, texture_bytes_);
+    dropped_.push_back(quote(name));
+    records_.read(element, [](const PlyRun&) {});
+  }
+
+  void drop(const PlyElement& element, size_t column) {
+    dropped_.push_back(quote(element.name + " " + element.properties[column].name));
+  }
+
+  template <size_t size>
+  static Group<size> require(const Group<size>& group, const PlyElement& element,
+                             std::string_view what) {
+    if (group) return group;
+    fail(Fault::unsupported, "the PLY element {} has no {}; export it as a mesh or a point cloud",
+         quote(element.name), what);
+  }
+
+  uint32_t index_below(uint64_t count, double value, size_t record) const {
+    const uint32_t index = to_index(value, count);
+    if (index == none) {
+      fail(Fault::corrupt, "{}: a face names vertex {}, but there are {}; export the file again",
+           records_.place(record), value, count);
+    }
+    return index;
+  }
+
+  void read_vertices(const PlyElement& element) {
+    if (!mesh_.positions.empty()) {
+      fail(Fault::corrupt, "the header has two vertex elements; export the file again");
+    }
+    Properties properties(element);
+    const auto position = require(properties.claim<3>({"x y z"}), element, "x, y and z");
+    const auto normal = properties.claim<3>({"nx ny nz", "normal_x normal_y normal_z"});
+    const auto uv =
+        properties.claim<2>({"s t", "u v", "texture_u texture_v", "texture_s texture_t"});
+    const auto domain = properties.claim<3>({"domain_face domain_u domain_v"});
+    ColorProperties colors(element, properties);
+    std::vector<size_t> scalars;
+    for (const size_t column : properties.unclaimed()) {
+      const PlyProperty& property = element.properties[column];
+      if (property.length_type) {
+        drop(element, column);
+      } else {
+        scalars.push_back(column);
+        mesh_.scalars.push_back({property.name, property.type, {}});
+      }
+    }
+    if (domain && !mesh_.parameterization) mesh_.parameterization.emplace();
+
+    mesh_.positions.reserve(records_.credible_count(element));
+    records_.read(element, [&](const PlyRun& run) {
+      for (size_t i = 0; i < run.count; ++i) {
+        builder_.add_vertex(values_at(run, position, i));
+        if (normal) mesh_.normals.emplace_back(values_at(run, normal, i));
+        if (uv) vertex_uvs_.emplace_back(values_at(run, uv, i));
+        if (colors) colors.add(run, i);
+        if (!domain) continue;
+        const dvec3 point = values_at(run, domain, i);
+        mesh_.parameterization->points.push_back({to_index(point.x, none), vec2(point.y, point.z)});
+      }
+      for (size_t s = 0; s < scalars.size(); ++s) {
+        const std::vector<double>& values = run.columns[scalars[s]].values;
+        mesh_.scalars[s].values.insert(mesh_.scalars[s].values.end(), values.begin(), values.end());
+      }
+    });
+    mesh_.colors = colors.scaled();
+  }
+
+  // A negative index starts a new strip. Triangles that repeat a vertex only join strips.
+  void add_strips(std::span<const double> indices, size_t record) {
+    Triangle last{};
+    size_t length = 0;
+    for (const double index : indices) {
+      length = index < 0 ? 0 : length + 1;
+      if (length == 0) continue;
+      last = {last[1], last[2], index_below(vertex_count_, index, record)};
+      if (length < 3 || last[0] == last[1] || last[1] == last[2] || last[0] == last[2]) continue;
+      mesh_.triangles.push_back(length % 2 == 1 ? last : Triangle{last[1], last[0], last[2]});
+    }
+  }
+
+  void add_polygon(std::span<const double> indices, std::span<const double> uvs, size_t record) {
+    corners_.clear();
+    for (const double index : indices)
+      corners_.push_back(index_below(vertex_count_, index, record));
+    corner_uvs_.clear();
+    if (uvs.size() == 2 * indices.size()) {
+      for (size_t k = 0; k < uvs.size(); k += 2) corner_uvs_.emplace_back(uvs[k], uvs[k + 1]);
+    } else if (!uvs.empty()) {
+      report_.loss("ignored texcoord lists that do not have two numbers for each corner");
+    }
+    builder_.add_polygon(corners_, corner_uvs_);
+  }
+
+  // The bulk of most files, with nothing to do but check the indices.
+  void add_bare_triangles(std::span<const double> indices) {
+    for (size_t k = 0; k < indices.size(); k += 3) {
+      mesh_.triangles.push_back({index_below(vertex_count_, indices[k], k / 3),
+                                 index_below(vertex_count_, indices[k + 1], k / 3),
+                                 index_below(vertex_count_, indices[k + 2], k / 3)});
+    }
+  }
+
+  void read_faces(const PlyElement& element) {
+    const bool is_strips = element.name == "tristrips";
+    Properties properties(element);
+    const auto indices = require(
+        properties.claim<1>({"vertex_indices", "vertex_index", "vertex_ids", "indices"}, true),
+        element, "vertex_indices");
+    const auto uvs = properties.claim<1>({"texcoord", "texcoords"}, true);
+    const auto texture = properties.claim<1>({"texnumber"});
+    const auto own_material = properties.claim<1>({"surface_material"});
+    const auto material = own_material ? own_material : texture;
+    ColorProperties colors(element, properties);
+    for (const size_t column : properties.unclaimed()) drop(element, column);
+    faces_name_materials_ = material.has_value();
+    const bool is_bare = !is_strips && !uvs && !material && !colors;
+
+    mesh_.triangles.reserve(records_.credible_count(element));
+    size_t colored = mesh_.triangles.size();
+    if (colors) colors.pad(colored);
+    records_.read(element, [&](const PlyRun& run) {
+      const PlyColumn& column = run.columns[(*indices)[0]];
+      if (is_bare && column.width == 3) return add_bare_triangles(column.values);
+      for (size_t i = 0; i < run.count; ++i) {
+        const size_t first = mesh_.triangles.size();
+        if (is_strips) {
+          add_strips(list_at(run, indices, i), i);
+        } else {
+          add_polygon(list_at(run, indices, i), uvs ? list_at(run, uvs, i) : std::span<double>(),
+                      i);
+        }
+        if (material) builder_.set_material(first, to_index(value_at(run, material, i), none));
+        for (; colors && colored < mesh_.triangles.size(); ++colored) colors.add(run, i);
+      }
+    });
+    if (colors) mesh_.triangle_colors = colors.scaled();
+  }
+
+  void read_domain_faces(const PlyElement& element) {
+    const auto indices =
+        require(Properties(element).claim<1>({"vertex_indices"}, true), element, "vertex_indices");
+    if (!mesh_.parameterization) mesh_.parameterization.emplace();
+    records_.read(element, [&](const PlyRun& run) {
+      for (size_t i = 0; i < run.count; ++i) {
+        const auto list = list_at(run, indices, i);
+        if (list.size() != 3) fail_in_domain("has a face that is no triangle");
+        mesh_.parameterization->faces.push_back(
+            {to_index(list[0], none), to_index(list[1], none), to_index(list[2], none)});
+      }
+    });
+  }
+
+  [[noreturn]] static void fail_in_domain(std::string_view cause) {
+    fail(Fault::corrupt, "the parameterization {}; run aqp-param on the mesh again", cause);
+  }
+
+  void check_parameterization() {
+    if (!mesh_.parameterization) return;
+    const auto& [faces, points] = *mesh_.parameterization;
+    if (faces.empty() || points.empty()) {  // as another program leaves it
+      report_.loss("dropped what is left of a parameterization; run aqp-param again");
+      return mesh_.parameterization.reset();
+    }
+    std::vector<bool> used(3 * faces.size());
+    for (const Triangle& face : faces) {
+      for (const uint32_t v : face) {
+        if (v >= used.size()) fail_in_domain("names a domain vertex that is not there");
+        used[v] = true;
+      }
+    }
+    if (!std::is_sorted(used.rbegin(), used.rend())) fail_in_domain("skips a domain vertex");
+    constexpr float slack = 1e-3f;  // for rounding, in a text file too
+    for (const auto& [face, weights] : points) {
+      if (face >= faces.size()) fail_in_domain("names a domain face that is not there");
+      if (!(weights.x >= -slack && weights.y >= -slack && weights.x + weights.y <= 1 + slack)) {
+        fail_in_domain("puts a vertex outside its domain face");
+      }
+    }
+  }
+
+  void read_materials(const PlyElement& element) {
+    Properties properties(element);
+    const auto color = require(properties.claim<4>({"red green blue alpha"}), element, "colour");
+    const auto texture = require(properties.claim<1>({"texnumber"}), element, "texnumber");
+    records_.read(element, [&](const PlyRun& run) {
+      for (size_t i = 0; i < run.count; ++i) {
+        mesh_.materials.push_back(
+            {"", unit_color(values_at(run, color, i)), to_index(value_at(run, texture, i), none)});
+      }
+    });
+  }
+
+  template <class T>
+  void read_first_column(const PlyElement& element, std::vector<T>& values) {
+    records_.read(element, [&](const PlyRun& run) {
+      for (const double value : run.columns[0].values) {
+        values.push_back(static_cast<T>(to_index(value, none)));
+      }
+    });
+  }
+
+  // What follows the keyword, in each comment that starts with it.
+  std::vector<std::string_view> comments_after(std::string_view keyword) const {
+    std::vector<std::string_view> found;
+    for (std::string_view comment : records_.header().comments) {
+      if (lower_case(take_word(comment)) == keyword) found.push_back(trim(comment));
+    }
+    return found;
+  }
+
+  void apply_vertex_uvs() {
+    if (vertex_uvs_.empty() || !mesh_.uvs.empty()) return;
+    for (const Triangle& t : mesh_.triangles) {
+      mesh_.uvs.push_back({vertex_uvs_[t[0]], vertex_uvs_[t[1]], vertex_uvs_[t[2]]});
+    }
+    if (!mesh_.is_cloud()) return;
+    for (const int axis : {0, 1}) {
+      Scalar& scalar =
+          mesh_.scalars.emplace_back(Scalar{axis == 0 ? "s" : "t", NumberType::f32, {}});
+      for (const vec2& uv : vertex_uvs_) scalar.values.push_back(uv[axis]);
+    }
+  }
+
+  // For each TextureFile comment, its number in the mesh or `none`.
+  std::vector<uint32_t> load_textures() {
+    std::vector<uint32_t> numbers;
+    ByteReader embedded(texture_bytes_);
+    for (const std::string_view name : comments_after("texturefile")) {
+      if (numbers.size() < texture_sizes_.size()) {
+        const ByteSpan file = embedded.take(texture_sizes_[numbers.size()]);
+        numbers.push_back(add_texture(mesh_, name, Bytes(file.begin(), file.end()), report_));
+      } else {
+        numbers.push_back(load_texture(mesh_, options_.base, name, report_));
+      }
+    }
+    return numbers;
+  }
+
+  void settle_materials() {
+    const std::vector<uint32_t> textures = load_textures();
+    if (mesh_.materials.empty()) {  // MeshLab's way: one material for each texture
+      for (uint32_t t = 0; t < textures.size(); ++t) mesh_.materials.push_back({"", vec4(1), t});
+    }
+    const std::vector<std::string_view> names = comments_after("surfacematerial");
+    for (size_t m = 0; m < mesh_.materials.size(); ++m) {
+      Material& material = mesh_.materials[m];
+      if (m < names.size()) material.name = names[m];
+      material.texture = material.texture < textures.size() ? textures[material.texture] : none;
+    }
+    if (!faces_name_materials_ && !mesh_.uvs.empty()) builder_.set_material(0, 0);
+    if (mesh_.materials.empty()) mesh_.triangle_materials.clear();
+    for (uint32_t& material : mesh_.triangle_materials) {
+      if (material == none || material < mesh_.materials.size()) continue;
+      report_.loss("some faces name a texture that the header does not list");
+      material = none;
+    }
+  }
+
+  PlyRecords records_;
+  const ReadOptions& options_;
+  Report& report_;
+  MeshBuilder builder_;
+  Mesh& mesh_ = builder_.mesh;
+  uint64_t vertex_count_ = 0;  // as the header has it: faces may come first
+  bool faces_name_materials_ = false;
+  std::vector<vec2> vertex_uvs_;
+  std::vector<uint32_t> texture_sizes_;
+  Bytes texture_bytes_;
+  std::vector<std::string> dropped_;
+  std::vector<uint32_t> corners_;
+  std::vector<vec2> corner_uvs_;
+};
+
+}  // namespace
+
+Mesh read_ply(Source& source, const ReadOptions& options, Report& report) {
+  return PlyReader(source, options, report).read();
+}
+
+}  // namespace aqp

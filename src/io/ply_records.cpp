@@ -1,0 +1,226 @@
+#include "io/ply_records.h"
+
+#include <cmath>
+
+namespace aqp {
+namespace {
+
+// In the order of NumberType.
+constexpr std::array<std::array<std::string_view, 3>, 8> type_names = {{
+    {"char", "int8"},
+    {"uchar", "uint8", "byte"},
+    {"short", "int16"},
+    {"ushort", "uint16"},
+    {"int", "int32", "long"},
+    {"uint", "uint32", "ulong"},
+    {"float", "float32"},
+    {"double", "float64"},
+}};
+
+constexpr size_t run_bytes = 16 << 10;  // its columns then stay in the cache
+
+NumberType parse_type(std::string_view word, const LineReader& lines) {
+  const std::string name = lower_case(word);
+  for (size_t type = 0; type < type_names.size() && !name.empty(); ++type) {
+    if (std::ranges::count(type_names[type], name) != 0) return static_cast<NumberType>(type);
+  }
+  lines.fail(Fault::unsupported, "{} is not one of PLY's number types; export the file again",
+             quote(word));
+}
+
+std::optional<std::endian> parse_format(std::string_view rest, const LineReader& lines) {
+  const std::string format = lower_case(take_word(rest));
+  if (format == "binary_little_endian") return std::endian::little;
+  if (format == "binary_big_endian") return std::endian::big;
+  if (format == "ascii") return {};
+  lines.fail(Fault::unsupported, "{} is not a PLY encoding; export the file again", quote(format));
+}
+
+PlyElement parse_element(std::string_view rest, const LineReader& lines) {
+  constexpr double most = 0x1p53;
+  const std::string name = lower_case(take_word(rest));
+  const double count = lines.number_from(rest);
+  if (!(count >= 0 && count <= most) || count != std::floor(count)) {
+    lines.fail(Fault::corrupt, "{} is not a count; export the file again", count);
+  }
+  return {name, static_cast<uint64_t>(count), {}};
+}
+
+PlyProperty parse_property(std::string_view rest, const LineReader& lines) {
+  PlyProperty property;
+  std::string_view type = take_word(rest);
+  if (lower_case(type) == "list") {
+    property.length_type = parse_type(take_word(rest), lines);
+    type = take_word(rest);
+  }
+  property.type = parse_type(type, lines);
+  property.name = trim(rest);
+  return property;
+}
+
+template <class T, std::endian order>
+void decode_column(const uint8_t* at, size_t stride, size_t count, PlyColumn& column) {
+  column.values.resize(count * column.width);
+  for (size_t k = 0; k < column.width; ++k, at += sizeof(T)) {
+    for (size_t i = 0; i < count; ++i) {
+      column.values[i * column.width + k] = load<T>(at + i * stride, order);
+    }
+  }
+}
+
+}  // namespace
+
+std::string_view ply_type_name(NumberType type) {
+  return type_names[static_cast<size_t>(type)][0];
+}
+
+PlyRecords::PlyRecords(Source& source, Report& report)
+    : source_(source), report_(report), lines_(source) {
+  read_header();
+}
+
+void PlyRecords::read_header() {
+  std::string_view line;
+  if (!lines_.next_filled(line) || lower_case(line) != "ply") {
+    lines_.fail(Fault::corrupt, "a PLY file starts with 'ply'; check the file, or --from");
+  }
+  const auto at_feed = [&] { return as_text(source_.peek(1)).starts_with('\n'); };
+  const bool returns_only = lines_.ended_at_return() && !at_feed();
+  while (lines_.next_filled(line)) {
+    const std::string keyword = lower_case(take_word(line));
+    if (keyword == "format") {
+      header_.order = parse_format(line, lines_);
+    } else if (keyword == "element") {
+      header_.elements.push_back(parse_element(line, lines_));
+    } else if (keyword == "property" && !header_.elements.empty()) {
+      header_.elements.back().properties.push_back(parse_property(line, lines_));
+    } else if (keyword == "comment") {
+      header_.comments.emplace_back(trim(line));
+    } else if (keyword == "end_header") {
+      // A binary body may start with the byte of an LF.
+      if (header_.order && lines_.ended_at_return() && !returns_only && at_feed()) {
+        source_.consume(1);
+      }
+      return;
+    } else if (keyword == "property" || to_number(keyword)) {
+      lines_.fail(Fault::corrupt, "{} is out of place in the header; export the file again",
+                  quote(keyword));
+    }  // Some exporters write remarks without the word "comment".
+  }
+  lines_.fail(Fault::cut_off, "the file ends before end_header; copy or export it again");
+}
+
+size_t PlyRecords::credible_count(const PlyElement& element) const {
+  uint64_t least_bytes = 0;
+  for (const PlyProperty& property : element.properties) {
+    const uint64_t size = header_.order ? size_of(property.type) : 2;
+    least_bytes += property.length_type ? 3 * size : size;
+  }
+  return std::min(element.count, source_.known_remaining() / std::max<uint64_t>(least_bytes, 1));
+}
+
+std::string PlyRecords::place(size_t record) const {
+  return header_.order ? fmt::format("byte {}", run_start_ + record * stride_)
+                       : fmt::format("line {}", lines_.number());
+}
+
+void PlyRecords::fail_cut_off(const PlyElement& element) const {
+  fail(Fault::cut_off,
+       "{}: the file ends after {} of the {} {} records that its header counts; "
+       "copy or export it again",
+       place(0), done_, element.count, quote(element.name));
+}
+
+size_t PlyRecords::list_length(double value) const {
+  const uint32_t length = to_index(value, none);
+  if (length == none) {
+    fail(Fault::corrupt, "{}: a list cannot hold {} values; export the file again", place(0),
+         value);
+  }
+  return length;
+}
+
+void PlyRecords::read_binary_run(const PlyElement& element) {
+  const auto& properties = element.properties;
+  const std::endian order = *header_.order;
+  const auto have = [&](size_t count) {
+    const ByteSpan bytes = source_.peek(count);
+    if (bytes.size() < count) fail_cut_off(element);
+    return bytes;
+  };
+
+  // The first record sets the layout.
+  run_start_ = source_.position();
+  stride_ = 0;
+  offsets_.clear();
+  for (size_t p = 0; p < properties.size(); ++p) {
+    run_.columns[p].width = 1;
+    if (const auto type = properties[p].length_type) {
+      const ByteSpan bytes = have(stride_ + size_of(*type));
+      run_.columns[p].width = list_length(load_number(*type, &bytes[stride_], order));
+      stride_ += size_of(*type);
+    }
+    offsets_.push_back(stride_);
+    stride_ += run_.columns[p].width * size_of(properties[p].type);
+  }
+
+  const ByteSpan bytes = have(stride_);
+  size_t count = std::min(std::clamp(run_bytes, stride_, bytes.size()) / stride_,
+                          static_cast<size_t>(element.count - done_));
+  for (size_t p = 0; p < properties.size(); ++p) {
+    if (!properties[p].length_type) continue;
+    with_number_type(*properties[p].length_type, [&]<class T>(T) {
+      const uint8_t* const length = bytes.data() + offsets_[p] - sizeof(T);
+      size_t alike = 1;
+      while (alike < count && std::memcmp(length, length + alike * stride_, sizeof(T)) == 0)
+        ++alike;
+      count = alike;
+    });
+  }
+
+  for (size_t p = 0; p < properties.size(); ++p) {
+    with_number_type(properties[p].type, [&]<class T>(T) {
+      const auto decode = order == std::endian::little ? decode_column<T, std::endian::little>
+                                                       : decode_column<T, std::endian::big>;
+      decode(bytes.data() + offsets_[p], stride_, count, run_.columns[p]);
+    });
+  }
+  run_.count = count;
+  source_.consume(count * stride_);
+}
+
+void PlyRecords::read_text_record(const PlyElement& element) {
+  std::string_view line;
+  uint64_t lines_used = 0;
+  const auto next_number = [&] {
+    if (line.empty()) {
+      if (!lines_.next_filled(line)) fail_cut_off(element);
+      ++lines_used;
+    }
+    return lines_.number_from(line);
+  };
+  for (size_t p = 0; p < element.properties.size(); ++p) {
+    PlyColumn& column = run_.columns[p];
+    column.width = element.properties[p].length_type ? list_length(next_number()) : 1;
+    column.values.clear();
+    for (size_t k = 0; k < column.width; ++k) column.values.push_back(next_number());
+  }
+  run_.count = 1;
+  if (line.empty()) return;
+  // A long record may be wrapped, but then it ends where a line does.
+  if (lines_used > 1) {
+    lines_.fail(Fault::corrupt, "the line before has too few numbers for a {}; mend it",
+                quote(element.name));
+  }
+  report_.loss("ignored values that the header does not declare for {}", quote(element.name));
+}
+
+void PlyRecords::finish() {
+  for (ByteSpan rest; !(rest = source_.peek(1)).empty(); source_.consume(rest.size())) {
+    if (trim_front(as_text(rest)).empty()) continue;
+    report_.loss("ignored what follows the last element; the header's counts may be too low");
+    return;
+  }
+}
+
+}  // namespace aqp

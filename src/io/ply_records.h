@@ -1,0 +1,90 @@
+// The PLY container, without regard to what it holds: a header, then the records of each element.
+// Turk, "The PLY Polygon File Format".
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/report.h"
+#include "io/numbers.h"
+#include "io/text.h"
+
+namespace aqp {
+
+struct PlyProperty {
+  std::string name;
+  NumberType type = NumberType::f32;
+  std::optional<NumberType> length_type;  // if it is a list
+};
+
+struct PlyElement {
+  std::string name;  // in lower case
+  uint64_t count = 0;
+  std::vector<PlyProperty> properties;
+};
+
+struct PlyHeader {
+  std::optional<std::endian> order;  // none for text
+  std::vector<std::string> comments;
+  std::vector<PlyElement> elements;
+};
+
+// The values of one property in a run of records; `width` of them for each record.
+struct PlyColumn {
+  size_t width = 1;
+  std::vector<double> values;
+};
+
+// Records in a row whose lists are equally long, so that they are decoded a column at a time.
+struct PlyRun {
+  size_t count = 0;
+  std::vector<PlyColumn> columns;
+};
+
+std::string_view ply_type_name(NumberType type);
+
+class PlyRecords {
+ public:
+  // Reads the header.
+  PlyRecords(Source& source, Report& report);
+
+  const PlyHeader& header() const { return header_; }
+
+  // Calls take(run) until all records of the element, which must be the next in the file, are read.
+  template <class Take>
+  void read(const PlyElement& element, const Take& take) {
+    if (element.properties.empty()) return;
+    run_.columns.resize(element.properties.size());
+    for (done_ = 0; done_ < element.count; done_ += run_.count) {
+      header_.order ? read_binary_run(element) : read_text_record(element);
+      take(std::as_const(run_));
+    }
+  }
+
+  // How many of the element's records the bytes that are known to follow could hold.
+  size_t credible_count(const PlyElement& element) const;
+  // "line 12" or "byte 345", of a record in the latest run.
+  std::string place(size_t record) const;
+  // Reports whatever follows the last element.
+  void finish();
+
+ private:
+  void read_header();
+  void read_binary_run(const PlyElement& element);
+  void read_text_record(const PlyElement& element);
+  size_t list_length(double value) const;
+  [[noreturn]] void fail_cut_off(const PlyElement& element) const;
+
+  Source& source_;
+  Report& report_;
+  LineReader lines_;
+  PlyHeader header_;
+  PlyRun run_;
+  uint64_t done_ = 0;  // records of the element before this run
+  uint64_t run_start_ = 0;
+  size_t stride_ = 0;
+  std::vector<size_t> offsets_;  // of each property's values in a record
+};
+
+}  // namespace aqp
