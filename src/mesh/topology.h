@@ -32,6 +32,22 @@ constexpr bool is_degenerate(const Triangle& t) {
 // more than two faces or two that disagree on their winding, and in degenerate triangles.
 std::vector<uint32_t> find_twins(std::span<const Triangle> triangles, uint32_t vertex_count);
 
+inline void join_twins(std::span<uint32_t> twins, uint32_t half_edge, uint32_t twin) {
+  twins[half_edge] = twin;
+  twins[twin] = half_edge;
+}
+
+// Visits the half-edges that leave the tail of `first`, counter-clockwise from it. The triangles
+// around that vertex must close.
+template <class Visit>
+void for_each_spoke(std::span<const uint32_t> twins, uint32_t first, const Visit& visit) {
+  uint32_t half_edge = first;
+  do {
+    visit(half_edge);
+    half_edge = twins[previous_in_face(half_edge)];
+  } while (half_edge != first);
+}
+
 // Triangles that are joined through twins, numbered in the order of their first triangles.
 struct Components {
   std::vector<uint32_t> of_triangle;
