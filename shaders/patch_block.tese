@@ -1,0 +1,13 @@
+#include "patch_block.glsl"
+#include "patch_vertex.glsl"
+
+layout(quads, equal_spacing, ccw) in;
+
+uniform float block_cells;
+
+patch in Block block;
+
+void main() {
+  ivec2 place = block.start + ivec2(round(gl_TessCoord.xy * block_cells));
+  emit_vertex(place, block.corners, block.side_levels, block.slot, block.color);
+}

@@ -1,0 +1,36 @@
+// Each point is a disc in its tangent plane, drawn within a square sprite.
+
+uniform mat4 to_clip;
+uniform mat3 to_camera;
+uniform vec3 eye;
+uniform float focal_length;  // in samples
+uniform float depth_scale;   // window depth is a constant minus this over the distance
+
+layout(location = 0) in vec3 position;
+layout(location = 1) in vec3 normal;
+layout(location = 2) in vec3 color;
+layout(location = 3) in float radius;
+
+flat out vec3 splat_normal;
+flat out vec3 splat_color;
+// How far the disc comes forward for each step right and down, and the window depth of its radius.
+flat out vec3 splat_tilt;
+
+// A disc this large covers a sample wherever it falls.
+const float least_radius = 0.75;
+// Discs seen edge on are turned this far to the eye, so that outlines and thin things stay solid.
+const float least_cosine = 0.35;
+
+void main() {
+  gl_Position = to_clip * vec4(position, 1.0);
+  float samples_per_unit = focal_length / gl_Position.w;
+  float shown_radius = max(radius * samples_per_unit, least_radius);
+  gl_PointSize = 2.0 * shown_radius;
+
+  splat_normal = dot(normal, eye - position) < 0.0 ? -normal : normal;
+  splat_color = color;
+  vec3 seen = to_camera * splat_normal;
+  float depth_per_unit = depth_scale / (gl_Position.w * gl_Position.w);
+  splat_tilt = vec3(vec2(-seen.x, seen.y) / max(seen.z, least_cosine), radius * depth_per_unit);
+  if (shown_radius == least_radius) splat_tilt = vec3(0.0);
+}

@@ -1,0 +1,16 @@
+#include "render/drawer.h"
+
+#include "render/cloud_drawer.h"
+#include "render/mesh_drawer.h"
+#include "render/patch_drawer.h"
+
+namespace aqp {
+
+std::unique_ptr<Drawer> make_drawer(const Model& model, const Style& style) {
+  const Sphere frame = sphere_around(model.bounds());
+  const Mesh& mesh = std::get<Mesh>(model.content);
+  return mesh.is_cloud() ? make_cloud_drawer(mesh, frame, style)
+                         : make_mesh_drawer(mesh, frame, style);
+}
+
+}  // namespace aqp

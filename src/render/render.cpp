@@ -1,0 +1,48 @@
+#include "render/render.h"
+
+#include <algorithm>
+
+#include "base/parallel.h"
+#include "render/canvas.h"
+#include "view/patch_cut.h"
+
+namespace aqp {
+
+Renderer::Renderer() {
+  configure_driver(thread_count());
+  context_ = std::async(thread_count() > 1 ? std::launch::async : std::launch::deferred,
+                        [] { return std::make_unique<Context>(); });
+}
+
+void Renderer::render(const Model& model, std::span<const Camera> cameras, const Style& style,
+                      Rgba background, Report& report,
+                      const std::function<void(const Frame&)>& take) {
+  std::optional<Stage> stage(std::in_place, report, "prepare");
+  const std::unique_ptr<Drawer> drawer = make_drawer(model, style);
+  stage.emplace(report, "context");
+  context_.get()->make_current();
+  report.note("drawing with {}", name());
+  const Canvas canvas(cameras.front().size, background, style.shade);
+
+  uint64_t most_triangles = 0;
+  for (size_t i = 0; i < cameras.size(); ++i) {
+    stage.emplace(report, "render");
+    stage->progress(static_cast<double>(i) / static_cast<double>(cameras.size()));
+    const Frame frame = canvas.render(*drawer, cameras[i], sphere_around(model.bounds()));
+    stage.reset();
+    most_triangles = std::max(most_triangles, frame.cost.drawn.triangles);
+    take(frame);
+  }
+  if (most_triangles > style.target.triangles.value_or(UINT64_MAX)) {
+    report.warn("drew {} triangles, not {}: the model has no coarser level", most_triangles,
+                *style.target.triangles);
+  }
+}
+
+Detail detail_for(std::function<std::vector<Camera>(const SourceInfo&)> /*cameras*/,
+                  const Style& /*style*/) {
+  Detail detail;
+  return detail;
+}
+
+}  // namespace aqp

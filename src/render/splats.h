@@ -1,0 +1,23 @@
+// A cloud as discs (Pfister et al., "Surfels: Surface Elements as Rendering Primitives").
+#pragma once
+
+#include <vector>
+
+#include "mesh/mesh.h"
+#include "render/style.h"
+#include "view/camera.h"
+
+namespace aqp {
+
+// Within the frame.
+struct Splat {
+  vec3 position;
+  vec3 normal;  // to either side
+  Rgba color;
+  float radius;
+};
+
+// One for each point, in Z-order. A point with no normal gets that of its neighbours' plane.
+std::vector<Splat> make_splats(const Mesh& cloud, const Sphere& frame, Shade shade);
+
+}  // namespace aqp
