@@ -23,7 +23,7 @@ LIBRARIES := -Wl,--as-needed -lfmt -ltbb -lz -lpng -ljpeg -lsquish -lembree3 -le
 
 SOURCES := $(sort $(shell find src -name '*.cpp'))
 COMMANDS := $(sort $(wildcard cmd/*.cpp))
-TESTS := $(sort $(shell find tests -name '*.cpp' -not -path 'tests/bench/*'))
+TESTS := $(sort $(shell find tests -name '*.cpp' -not -path 'tests/bench/*' -not -path 'tests/lint/*'))
 BENCHES := $(sort $(wildcard tests/bench/*.cpp))
 SHADERS := $(sort $(wildcard shaders/*))
 TOOLS := $(COMMANDS:cmd/%.cpp=$(BUILD)/bin/%)
@@ -61,6 +61,9 @@ $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libaqp.a
 	$(link)
 
 $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/libaqp.a
+	$(link)
+
+$(BUILD)/write-shaders: $(call objects,tests/lint/write_shaders.cpp src/render/shader_source.cpp)
 	$(link)
 
 # Each shader becomes a string literal: #include "shaders/NAME.inc".
@@ -107,7 +110,7 @@ demo:
 
 lint: $(EMBEDDED)
 	@.ci/packages install build draw test lint
-	@$(MAKE) --no-print-directory tools
+	@$(MAKE) --no-print-directory tools $(BUILD)/write-shaders
 	@BUILD=$(BUILD) .ci/lint $(LANGUAGE) -Itests
 
 format:
