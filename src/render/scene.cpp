@@ -12,16 +12,16 @@ constexpr double model_reach = 2;
 constexpr double nearest_plane = 1e-3;
 
 // The rig moves with the camera: x is right, y up, z toward the eye.
-const vec3 key_light = glm::normalize(vec3(-0.55f, 0.6f, 0.58f));
-const vec3 fill_light = glm::normalize(vec3(0.75f, -0.05f, 0.55f));
+const vec3 key_light = glm::normalize(vec3(-0.55f, 0.62f, 0.56f));
+const vec3 fill_light = glm::normalize(vec3(0.3f, -0.1f, 1));
 const vec3 sky_light(0, 1, 0);
 const vec3 toward_eye(0, 0, 1);
 
 struct Strengths {
   float key, fill, sky, highlight, ambient;
 };
-constexpr Strengths gentle{0.75f, 0.25f, 0.2f, 0, 0.3f};
-constexpr Strengths sculpting{0.95f, 0.2f, 0.14f, 0.22f, 0.03f};
+constexpr Strengths gentle{0.6f, 0.33f, 0.2f, 0, 0.25f};
+constexpr Strengths sculpting{0.85f, 0.22f, 0.14f, 0.25f, 0.02f};
 
 }  // namespace
 
