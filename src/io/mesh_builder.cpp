@@ -1,7 +1,6 @@
 #include "io/mesh_builder.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "base/error.h"
@@ -17,39 +16,25 @@ bool is_finite(const Vector& v) {
   return std::isfinite(v.x + 0.0 + v.y + v[Vector::length() - 1]);
 }
 
-// Whether the nearest float, printed with as many digits as `value` needs, gives `value` back.
-bool float_holds(double value) {
-  const double rounded = static_cast<float>(value);
-  if (rounded == value) return true;
-  std::array<char, 32> wanted{};
-  std::array<char, 32> got{};
-  char* const end =
-      std::to_chars(wanted.begin(), wanted.end(), value, std::chars_format::scientific).ptr;
-  const auto digits = std::count_if(wanted.begin(), std::find(wanted.begin(), end, 'e'), is_digit);
-  std::to_chars(got.begin(), got.end(), rounded, std::chars_format::scientific,
-                static_cast<int>(digits) - 1);
-  return wanted == got;
+// The largest magnitude of any component.
+double reach(const dvec3& v) {
+  return std::max({std::abs(v.x), std::abs(v.y), std::abs(v.z)});
 }
 
-// Zero, unless the model lies so far out that moving it gains digits that the file has.
-dvec3 choose_origin(std::span<const dvec3> positions) {
-  constexpr double least_gain = 4;
-  Box box;
-  for (const dvec3& p : positions) {
-    if (is_finite(vec3(p))) box.add(p);
-  }
-  const dvec3 center = box.center();
-  const double distance = std::max({std::abs(center.x), std::abs(center.y), std::abs(center.z)});
-  const auto fits = [](const dvec3& p) {
-    return !is_finite(vec3(p)) || (float_holds(p.x) && float_holds(p.y) && float_holds(p.z));
-  };
-  if (distance <= least_gain * box.longest_side() / 2 || std::ranges::all_of(positions, fits)) {
-    return dvec3(0);
-  }
-  if (box.longest_side() == 0) return center;
+// Survey coordinates are in metres or feet, and users count on the third decimal.
+constexpr double half_millimetre = 0.0005;
+
+// Zero, unless moving the model would gain precision that matters.
+dvec3 choose_origin(const Box& box) {
+  const double side = box.longest_side();
+  const double distance = reach(box.center());
+  // Floats step by a tenth of a millimetre from here on. Nearer by, only a small model suffers.
+  constexpr double far = 1024;
+  if (distance <= (distance < far ? 32 : 1) * side) return dvec3(0);
+  if (side == 0) return box.center();
   // A round number adds to the floats exactly, and is chosen again when our output is read.
-  const double step = std::exp2(std::floor(std::log2(box.longest_side())) - 4);
-  return glm::round(center / step) * step;
+  const double step = std::exp2(std::floor(std::log2(side)) - 4);
+  return glm::round(box.center() / step) * step;
 }
 
 template <class T>
@@ -120,7 +105,12 @@ std::vector<Rgba> RawColors::scaled(float least_full) const {
     if (least_full <= 1 && value < 2) return 1.0f;
     return least_full <= 255 && value < 256 ? 255.0f : 65535.0f;
   };
-  const float full = full_for(std::max({highest.r, highest.g, highest.b}));
+  float full = full_for(std::max({highest.r, highest.g, highest.b}));
+  // LAS asks for 8-bit colours to be widened by 256, and not by 257.
+  const auto is_widened = [](const vec4& color) {
+    return glm::mod(vec3(color), 256.0f) == vec3(0);
+  };
+  if (full == 65535 && std::ranges::all_of(colors_, is_widened)) full = 255 * 256;
   // Some files give 8-bit colours with an alpha from 0 to 1.
   const vec4 factor = 255.0f / vec4(full, full, full, full_for(highest.a));
 
@@ -155,6 +145,16 @@ void MeshBuilder::set_material(size_t first, uint32_t material) {
   mesh.triangle_materials.resize(mesh.triangles.size(), material);
 }
 
+void MeshBuilder::set_vertex_uvs(std::span<const vec2> uvs) {
+  if (uvs.empty()) return;
+  for (const Triangle& t : mesh.triangles) mesh.uvs.push_back({uvs[t[0]], uvs[t[1]], uvs[t[2]]});
+  if (!mesh.is_cloud()) return;
+  for (const int axis : {0, 1}) {
+    mesh.scalars.push_back({axis == 0 ? "s" : "t", Scalar::Type::f32, {}});
+    for (const vec2& uv : uvs) mesh.scalars.back().values.push_back(uv[axis]);
+  }
+}
+
 void MeshBuilder::complete_arrays() {
   const auto complete = []<class T>(std::vector<T>& values, size_t count, const T& blank) {
     if (!values.empty()) values.resize(count, blank);
@@ -168,17 +168,28 @@ void MeshBuilder::complete_arrays() {
 }
 
 void MeshBuilder::settle_origin(Report& report) {
-  mesh.origin = choose_origin(precise_);
-  if (mesh.origin == dvec3(0)) return;
+  Box box;
+  for (const dvec3& p : precise_) {
+    if (is_finite(vec3(p))) box.add(p);
+  }
+  const dvec3 origin = choose_origin(box);
+  constexpr double float_rounding = 0x1p-24;
+  if (origin == dvec3(0) &&
+      std::max(reach(box.lo), reach(box.hi)) * float_rounding < half_millimetre)
+    return;
+  const auto fits = [](const dvec3& p) {
+    return float_holds(p.x) && float_holds(p.y) && float_holds(p.z);
+  };
+  if (std::ranges::all_of(precise_, fits)) return;
+
+  mesh.origin = origin;
   double worst = 0;
   for (size_t v = 0; v < precise_.size(); ++v) {
-    const dvec3 local = precise_[v] - mesh.origin;
+    const dvec3 local = precise_[v] - origin;
     mesh.positions[v] = vec3(local);
-    if (!is_finite(mesh.positions[v])) continue;
-    const dvec3 error = glm::abs(dvec3(mesh.positions[v]) - local);
-    worst = std::max({worst, error.x, error.y, error.z});
+    if (is_finite(mesh.positions[v]))
+      worst = std::max(worst, reach(dvec3(mesh.positions[v]) - local));
   }
-  constexpr double half_millimetre = 0.0005;  // survey coordinates are in metres or feet
   if (worst > half_millimetre) {
     report.loss("coordinates moved by up to {:.2g}, as the model is so wide; cut it into tiles",
                 worst);
@@ -217,7 +228,7 @@ Mesh MeshBuilder::finish(Report& report) && {
     report.loss("dropped {} with fewer than three corners", counted(short_faces_, "face"));
   }
   complete_arrays();
-  settle_origin(report);
+  if (!precise_.empty()) settle_origin(report);
   for (const Polygon& polygon : polygons_) recut_concave(polygon);
   drop_non_finite_vertices(mesh, report);
   clear_non_finite_attributes(mesh, report);

@@ -18,7 +18,11 @@ class RawColors {
   void add(const vec4& color) { colors_.push_back(color); }
   // Gives white to those that are missing up to `count`.
   void pad(size_t count) { colors_.resize(count, vec4(opaque)); }
-  bool empty() const { return colors_.empty(); }
+  // Three or four channels, for an index after the last.
+  void set(size_t index, std::span<const double> channels) {
+    pad(index);
+    add(vec4(channels[0], channels[1], channels[2], channels.size() > 3 ? channels[3] : opaque));
+  }
   // Full brightness is the first of 1, 255 and 65535 that is at least `least_full` and fits all.
   std::vector<Rgba> scaled(float least_full = 1) const;
 
@@ -49,6 +53,10 @@ class MeshBuilder {
   void add_polygon(std::span<const uint32_t> corners, std::span<const vec2> uvs = {});
   // Gives the triangles from `first` on this material.
   void set_material(size_t first, uint32_t material);
+
+  // For a format that has a UV for each vertex; call it once all faces are in. A cloud has no
+  // corners, and keeps them as the scalars s and t.
+  void set_vertex_uvs(std::span<const vec2> uvs);
 
   Mesh finish(Report& report) &&;
 

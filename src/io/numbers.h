@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstring>
+#include <limits>
 
 #include "mesh/mesh.h"
 
@@ -41,6 +43,16 @@ inline size_t size_of(NumberType type) {
 
 constexpr bool is_integer(NumberType type) {
   return type != NumberType::f32 && type != NumberType::f64;
+}
+
+// Whether an integer type holds each value exactly.
+inline bool holds_all(NumberType type, std::span<const double> values) {
+  return with_number_type(type, [&]<class T>(T) {
+    return std::ranges::all_of(values, [](double value) {
+      return value >= std::numeric_limits<T>::lowest() && value <= std::numeric_limits<T>::max() &&
+             value == std::floor(value);
+    });
+  });
 }
 
 template <class T>

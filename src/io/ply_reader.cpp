@@ -114,7 +114,7 @@ class PlyReader {
       if (element.count != 0) read_element(element);
     }
     records_.finish();
-    apply_vertex_uvs();
+    if (mesh_.uvs.empty()) builder_.set_vertex_uvs(vertex_uvs_);
     settle_materials();
     check_parameterization();
     if (!dropped_.empty()) report_.loss("ignored the PLY data {}", fmt::join(dropped_, ", "));
@@ -342,19 +342,6 @@ class PlyReader {
       if (lower_case(take_word(comment)) == keyword) found.push_back(trim(comment));
     }
     return found;
-  }
-
-  void apply_vertex_uvs() {
-    if (vertex_uvs_.empty() || !mesh_.uvs.empty()) return;
-    for (const Triangle& t : mesh_.triangles) {
-      mesh_.uvs.push_back({vertex_uvs_[t[0]], vertex_uvs_[t[1]], vertex_uvs_[t[2]]});
-    }
-    if (!mesh_.is_cloud()) return;
-    for (const int axis : {0, 1}) {
-      Scalar& scalar =
-          mesh_.scalars.emplace_back(Scalar{axis == 0 ? "s" : "t", NumberType::f32, {}});
-      for (const vec2& uv : vertex_uvs_) scalar.values.push_back(uv[axis]);
-    }
   }
 
   // For each TextureFile comment, its number in the mesh or `none`.

@@ -215,12 +215,4 @@ void PlyRecords::read_text_record(const PlyElement& element) {
   report_.loss("ignored values that the header does not declare for {}", quote(element.name));
 }
 
-void PlyRecords::finish() {
-  for (ByteSpan rest; !(rest = source_.peek(1)).empty(); source_.consume(rest.size())) {
-    if (trim_front(as_text(rest)).empty()) continue;
-    report_.loss("ignored what follows the last element; the header's counts may be too low");
-    return;
-  }
-}
-
 }  // namespace aqp

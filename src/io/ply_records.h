@@ -66,8 +66,7 @@ class PlyRecords {
   size_t credible_count(const PlyElement& element) const;
   // "line 12" or "byte 345", of a record in the latest run.
   std::string place(size_t record) const;
-  // Reports whatever follows the last element.
-  void finish();
+  void finish() { report_trailing_data(source_, report_); }
 
  private:
   void read_header();

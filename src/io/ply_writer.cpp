@@ -1,7 +1,4 @@
 // Binary little-endian PLY that carries all of a Mesh. aqp-formats(7) gives the layout.
-#include <cmath>
-#include <limits>
-
 #include "io/block_writer.h"
 #include "io/formats.h"
 #include "io/ply_records.h"
@@ -10,25 +7,14 @@
 namespace aqp {
 namespace {
 
-// A text file can give a property a value that its declared type does not hold.
-NumberType type_that_holds(const Scalar& scalar) {
-  const bool holds = with_number_type(scalar.type, [&]<class T>(T) {
-    return !is_integer(scalar.type) || std::ranges::all_of(scalar.values, [](double value) {
-      return value >= std::numeric_limits<T>::lowest() && value <= std::numeric_limits<T>::max() &&
-             value == std::floor(value);
-    });
-  });
-  return holds ? scalar.type : NumberType::f64;
-}
-
-bool has_alpha(std::span<const Rgba> colors) {
-  return std::ranges::any_of(colors, [](const Rgba& color) { return color.a != 255; });
-}
-
 class PlyWriter {
  public:
   PlyWriter(const Mesh& mesh, Sink& sink) : mesh_(mesh), out_(sink) {
-    for (const Scalar& scalar : mesh.scalars) scalar_types_.push_back(type_that_holds(scalar));
+    for (const auto& [name, type, values] : mesh.scalars) {
+      // A text file can give a property a value that its declared type does not hold.
+      scalar_types_.push_back(!is_integer(type) || holds_all(type, values) ? type
+                                                                           : NumberType::f64);
+    }
   }
 
   void write(std::span<const std::string> texture_names) {

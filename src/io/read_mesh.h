@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "base/report.h"
 #include "base/source.h"
@@ -20,6 +21,10 @@ struct MeshFile {
   std::string format;  // "ply", "obj"...
 };
 
+// What ReadOptions::format may be.
+std::vector<std::string> readable_formats();
+
+// Reports as a loss whatever a Mesh cannot hold, and whatever had to be guessed.
 MeshFile read_mesh(Source& source, const ReadOptions& options, Report& report);
 
 }  // namespace aqp

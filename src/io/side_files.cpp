@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include <unistd.h>
+
 #include "base/error.h"
 #include "io/file_source.h"
 #include "io/text.h"
@@ -38,6 +40,10 @@ std::optional<std::string> find_in_any_case(fs::path place, const fs::path& rela
 
 std::string_view file_name_of(std::string_view path) {
   return path.substr(path.find_last_of("/\\") + 1);
+}
+
+std::string folder_of(const std::string& path) {
+  return fs::path(path).parent_path();
 }
 
 std::optional<std::string> find_side_file(const std::string& folder, std::string_view name) {
@@ -78,7 +84,7 @@ uint32_t load_texture(Mesh& mesh, const std::string& folder, std::string_view na
   if (const auto path = find_side_file(folder, name)) {
     return add_texture(mesh, name, read_file(*path), report);
   }
-  report.loss("the texture {} is missing; put it beside the model, or use --base", quote(name));
+  report.loss("the texture {} is missing; {}", quote(name), remedy::find_side_file);
   return none;
 }
 
@@ -93,6 +99,11 @@ std::string safe_word(std::string_view name, std::string_view fallback) {
   return word.empty() ? std::string(fallback) : word;
 }
 
+std::string safe_stem(std::string_view path, std::string_view fallback) {
+  const std::string_view name = file_name_of(path);
+  return safe_word(name.substr(0, name.rfind('.')), fallback);
+}
+
 std::string unique_name(std::string_view stem, std::string_view extension,
                         std::vector<std::string>& taken) {
   std::string name = fmt::format("{}{}", stem, extension);
@@ -104,19 +115,24 @@ std::string unique_name(std::string_view stem, std::string_view extension,
 }
 
 std::string texture_file_name(const Texture& texture, std::vector<std::string>& taken) {
-  const std::string_view name = file_name_of(texture.name);
-  return unique_name(safe_word(name.substr(0, name.rfind('.')), "texture"),
+  return unique_name(safe_stem(texture.name, "texture"),
                      fmt::format(".{}", image_extension(texture.file)), taken);
 }
 
-bool place_side_file(Output& output, const std::string& name, ByteSpan contents) {
+bool place_side_file(Output& output, const std::string& name, ByteSpan contents,
+                     std::string_view signature) {
   const fs::path main = output.path();
   const fs::path path = main.parent_path() / name;
   if (main.filename() == name) return false;
   std::error_code code;
-  if (fs::exists(fs::symlink_status(path, code))) {
-    return fs::file_size(path, code) == contents.size() &&
-           std::ranges::equal(read_file(path), contents);
+  const fs::file_status status = fs::symlink_status(path, code);
+  if (fs::exists(status)) {
+    const bool is_readable = fs::is_regular_file(path, code) && access(path.c_str(), R_OK) == 0;
+    const Bytes old = is_readable ? read_file(path) : Bytes();
+    if (std::ranges::equal(old, contents)) return true;
+    // Writing through a symbolic link could reach outside the folder.
+    const bool is_ours = !signature.empty() && as_text(old).starts_with(signature);
+    if (!is_ours || fs::is_symlink(status) || !fs::exists(main, code)) return false;
   }
   output.side_file(name).write(contents);
   return true;

@@ -96,6 +96,19 @@ std::optional<double> to_number(std::string_view text) {
   return value;
 }
 
+bool float_holds(double value) {
+  const double rounded = static_cast<float>(value);
+  if (rounded == value || std::isnan(value)) return true;
+  std::array<char, 32> wanted{};
+  std::array<char, 32> got{};
+  char* const end =
+      std::to_chars(wanted.begin(), wanted.end(), value, std::chars_format::scientific).ptr;
+  const auto digits = std::count_if(wanted.begin(), std::find(wanted.begin(), end, 'e'), is_digit);
+  std::to_chars(got.begin(), got.end(), rounded, std::chars_format::scientific,
+                static_cast<int>(digits) - 1);
+  return wanted == got;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) {
@@ -138,10 +151,18 @@ bool LineReader::next_filled(std::string_view& line, std::optional<char> comment
   return false;
 }
 
+void report_trailing_data(Source& source, Report& report) {
+  for (ByteSpan rest; !(rest = source.peek(1)).empty(); source.consume(rest.size())) {
+    if (trim_front(as_text(rest)).empty()) continue;
+    report.loss("ignored what follows the last record; the header's counts may be too low");
+    return;
+  }
+}
+
 void LineReader::fail_for_number(std::string_view text) const {
   const std::string word(take_word(text));
   if (!word.empty()) fail(Fault::corrupt, "{} is not a number; mend the line", quote(word));
-  if (source_.at_end()) fail(Fault::cut_off, "the file ends early; copy or export it again");
+  if (source_.at_end()) fail(Fault::cut_off, "the file ends early; {}", remedy::copy_again);
   fail(Fault::corrupt, "too few numbers; mend the line");
 }
 

@@ -6,9 +6,18 @@
 #include <string_view>
 
 #include "base/error.h"
+#include "base/report.h"
 #include "base/source.h"
+#include "base/vectors.h"
 
 namespace aqp {
+
+// How the readers' errors end.
+namespace remedy {
+inline constexpr std::string_view copy_again = "copy or export it again";
+inline constexpr std::string_view export_again = "export the file again";
+inline constexpr std::string_view find_side_file = "put it beside the model, or use --base";
+}  // namespace remedy
 
 // Control characters count as spaces: files end in NULs and in DOS's Ctrl-Z.
 constexpr bool is_space(char c) {
@@ -29,6 +38,13 @@ inline std::string_view trim(std::string_view text) {
   return trim_front(text);
 }
 
+// Without spaces, or double quotes, around it.
+inline std::string_view unquote(std::string_view text) {
+  text = trim(text);
+  const bool is_quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';
+  return is_quoted ? text.substr(1, text.size() - 2) : text;
+}
+
 // Removes the first word from `text` and returns it; empty if there is none.
 inline std::string_view take_word(std::string_view& text) {
   text = trim_front(text);
@@ -45,9 +61,15 @@ bool take_number(std::string_view& text, double& value);
 // All of `text`, but for spaces around it, as such a number.
 std::optional<double> to_number(std::string_view text);
 
+// Whether the nearest float, printed with as many digits as `value` needs, gives `value` back.
+bool float_holds(double value);
+
 std::string lower_case(std::string_view text);
 // Text from a file, made fit for a one-line message: shortened, printable, and in quotes.
 std::string quote(std::string_view text);
+
+// For a reader that has all that a header counted: reports anything but padding as a loss.
+void report_trailing_data(Source& source, Report& report);
 
 // Reads lines that end in LF, CR LF or CR.
 class LineReader {
@@ -68,6 +90,10 @@ class LineReader {
     double value = 0;
     if (!take_number(text, value)) fail_for_number(text);
     return value;
+  }
+
+  dvec3 point_from(std::string_view& text) const {
+    return dvec3{number_from(text), number_from(text), number_from(text)};  // braces fix the order
   }
 
   template <class... Args>

@@ -1,19 +1,94 @@
 #include "io/write_mesh.h"
 
+#include <algorithm>
+
+#include <fmt/format.h>
+
 #include "io/formats.h"
+#include "io/text.h"
 
 namespace aqp {
+namespace {
+
+enum Content : unsigned {
+  triangles = 1 << 0,
+  loose_points = 1 << 1,
+  normals = 1 << 2,
+  vertex_colors = 1 << 3,
+  face_colors = 1 << 4,
+  alpha = 1 << 5,
+  uvs = 1 << 6,
+  materials = 1 << 7,
+  scalars = 1 << 8,
+  parameterization = 1 << 9,
+};
+
+struct Writer {
+  std::string_view format;
+  void (*write)(const Mesh&, Output&, Report&);
+  bool is_binary;
+  unsigned carries;
+};
+
+constexpr unsigned common = triangles | loose_points | normals | vertex_colors;
+constexpr Writer writers[] = {
+    {"ply", write_ply, true, ~0u},
+    {"obj", write_obj, false, common | uvs | materials},
+    {"off", write_off, false, common | face_colors | alpha},
+    {"stl", write_stl, true, triangles},
+    {"xyz", write_xyz, false, loose_points | normals | vertex_colors},
+};
+
+const Writer& writer_for(std::string_view format) {
+  const Writer* writer = std::ranges::find(writers, format, &Writer::format);
+  AQP_ASSERT(writer != std::end(writers));
+  return *writer;
+}
+
+bool has_loose_points(const Mesh& mesh) {
+  std::vector<bool> used(mesh.positions.size());
+  for (const Triangle& t : mesh.triangles) used[t[0]] = used[t[1]] = used[t[2]] = true;
+  return !mesh.is_cloud() && std::find(used.begin(), used.end(), false) != used.end();
+}
+
+void report_losses(const Mesh& mesh, const Writer& writer, Report& report) {
+  const auto lacks = [&](Content content) { return (writer.carries & content) == 0; };
+  std::vector<std::string> lost;
+  const auto lose = [&](bool is_lost, std::string what) {
+    if (is_lost) lost.push_back(std::move(what));
+  };
+  lose(lacks(triangles) && !mesh.is_cloud(), "triangles");
+  lose(lacks(loose_points) && has_loose_points(mesh), "vertices that no triangle uses");
+  lose(lacks(normals) && !mesh.normals.empty(), "normals");
+  lose(lacks(vertex_colors) && !mesh.colors.empty(), "vertex colours");
+  lose(lacks(face_colors) && !mesh.triangle_colors.empty(), "face colours");
+  lose(lacks(alpha) && !lacks(vertex_colors) && has_alpha(mesh.colors), "alpha");
+  lose(lacks(uvs) && !mesh.uvs.empty(), "UVs");
+  lose(lacks(materials) && has_visible_materials(mesh), "materials");
+  lose(lacks(materials) && !mesh.textures.empty(), "textures");
+  for (const Scalar& scalar : mesh.scalars) lose(lacks(scalars), quote(scalar.name));
+  lose(lacks(parameterization) && mesh.parameterization, "parameterization");
+  if (lost.empty()) return;
+  report.loss("dropped what .{} cannot carry: {}; PLY keeps everything", writer.format,
+              fmt::join(lost, ", "));
+}
+
+}  // namespace
 
 std::vector<std::string> writable_formats() {
-  return {"ply"};
+  std::vector<std::string> formats;
+  for (const Writer& writer : writers) formats.emplace_back(writer.format);
+  return formats;
 }
 
-bool is_binary_format(std::string_view /*format*/) {
-  return true;
+bool is_binary_format(std::string_view format) {
+  return writer_for(format).is_binary;
 }
 
-void write_mesh(const Mesh& mesh, std::string_view /*format*/, Output& output, Report& report) {
-  write_ply(mesh, output, report);
+void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report) {
+  const Writer& writer = writer_for(format);
+  report_losses(mesh, writer, report);
+  writer.write(mesh, output, report);
 }
 
 }  // namespace aqp
