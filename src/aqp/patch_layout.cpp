@@ -1,6 +1,7 @@
 #include "aqp/patch_layout.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "base/error.h"
 #include "base/limits.h"
@@ -8,37 +9,85 @@
 
 namespace aqp {
 
-PatchLayout make_patch_layout(std::vector<Triangle> faces) {
+namespace {
+
+void check_domain(std::span<const Triangle> faces, uint32_t highest_vertex) {
   if (faces.size() > limits::patches / 3 * 2) {
     fail(Fault::limit, "the domain has {} faces, and so more than {} patches; use fewer",
          faces.size(), limits::patches);
   }
-  PatchLayout layout;
-  uint32_t highest = 0;
-  for (const Triangle& face : faces) highest = std::max({highest, face[0], face[1], face[2]});
-  const Census census = highest < faces.size() ? take_census(faces, highest + 1) : Census{};
+  const Census census =
+      highest_vertex < faces.size() ? take_census(faces, highest_vertex + 1) : Census{};
   if (!census.is_closed_manifold() || census.unused_vertices != 0) {
     fail(Fault::corrupt, "the domain is not a closed manifold; the file is damaged");
   }
+}
+
+struct Edge {
+  uint32_t half_edge;
+  ivec3 place;  // twice its midpoint
+};
+
+// A k-d tree whose first halves hold a power of two. The order is part of the format.
+void sort_in_space(std::span<Edge> edges) {
+  if (edges.size() < 2) return;
+  Box box;
+  for (const Edge& edge : edges) box.add(edge.place);
+  int axis = 0;
+  while (box.size()[axis] != box.longest_side()) ++axis;
+  const size_t half = std::bit_floor(edges.size() - 1);
+  std::nth_element(edges.begin(), edges.begin() + static_cast<ptrdiff_t>(half), edges.end(),
+                   [axis](const Edge& a, const Edge& b) {
+                     return std::pair(a.place[axis], a.half_edge) <
+                            std::pair(b.place[axis], b.half_edge);
+                   });
+  sort_in_space(edges.first(half));
+  sort_in_space(edges.subspan(half));
+}
+
+}  // namespace
+
+PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3> positions) {
+  uint32_t highest = 0;
+  for (const Triangle& face : faces) highest = std::max({highest, face[0], face[1], face[2]});
+  check_domain(faces, highest);
+  PatchLayout layout;
   layout.vertex_count = highest + 1;
 
-  // The patch of half-edge h runs from its tail to its head, with its face on the left.
   const std::vector<uint32_t> twins = find_twins(faces, layout.vertex_count);
-  std::vector<uint32_t> patch_of(twins.size());
-  uint32_t count = 0;
+  std::vector<Edge> edges;
   for (uint32_t h = 0; h < twins.size(); ++h) {
-    patch_of[h] = h < twins[h] ? count++ : patch_of[twins[h]];
+    if (twins[h] < h) continue;
+    edges.push_back(
+        {h, positions.empty() ? ivec3(0) : positions[tail(faces, h)] + positions[head(faces, h)]});
   }
-  for (uint32_t left = 0; left < twins.size(); ++left) {
-    const uint32_t right = twins[left];
-    if (right < left) continue;
-    layout.patches.push_back({{tail(faces, left), layout.vertex_count + face_of(right),
-                               tail(faces, right), layout.vertex_count + face_of(left)},
-                              {next_in_face(right), right, next_in_face(left), left},
-                              {patch_of[next_in_face(right)], patch_of[previous_in_face(right)],
-                               patch_of[next_in_face(left)], patch_of[previous_in_face(left)]}});
+  sort_in_space(edges);
+  std::vector<uint32_t> patch_of(twins.size());
+  for (uint32_t p = 0; p < edges.size(); ++p) {
+    patch_of[edges[p].half_edge] = patch_of[twins[edges[p].half_edge]] = p;
   }
+
+  // The patch of a half-edge runs from its tail to its head, with its face on the left.
+  for (const Edge& edge : edges) {
+    const uint32_t left = edge.half_edge, right = twins[left];
+    const std::array across{next_in_face(right), previous_in_face(right), next_in_face(left),
+                            previous_in_face(left)};
+    Patch& patch = layout.patches.emplace_back();
+    patch.corners = {tail(faces, left), layout.vertex_count + face_of(right), tail(faces, right),
+                     layout.vertex_count + face_of(left)};
+    patch.sides = {next_in_face(right), right, next_in_face(left), left};
+    for (size_t k = 0; k < 4; ++k) {
+      patch.neighbors[k] = patch_of[across[k]];
+      const bool is_left = across[k] < twins[across[k]];
+      patch.mirrors[k] = static_cast<uint8_t>((is_left ? 2 : 0) + (k % 2 == 0 ? 1 : 0));
+    }
+  }
+
   layout.faces = std::move(faces);
+  layout.stars.resize(layout.corner_count());
+  for (uint32_t p = 0; p < layout.patch_count(); ++p) {
+    for (int k = 0; k < 4; ++k) layout.stars[layout.patches[p].corners[k]].push_back({p, k});
+  }
   return layout;
 }
 

@@ -13,6 +13,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "mesh/mesh.h"
@@ -23,6 +24,12 @@ struct Patch {
   std::array<uint32_t, 4> corners;
   std::array<uint32_t, 4> sides;
   std::array<uint32_t, 4> neighbors;  // the patch across each side
+  std::array<uint8_t, 4> mirrors;     // which of its sides that one is
+};
+
+struct PatchCorner {
+  uint32_t patch;
+  int corner;  // 0 to 3
 };
 
 // Corners are the domain's vertices and then its face centres. Side 3f + k joins the kth vertex of
@@ -30,6 +37,7 @@ struct Patch {
 struct PatchLayout {
   std::vector<Triangle> faces;
   std::vector<Patch> patches;
+  std::vector<std::vector<PatchCorner>> stars;  // for each corner, the patches that meet there
   uint32_t vertex_count = 0;
 
   uint32_t patch_count() const { return static_cast<uint32_t>(patches.size()); }
@@ -38,7 +46,8 @@ struct PatchLayout {
 };
 
 // Throws Fault::corrupt unless the faces are a closed manifold that uses all its vertices.
-PatchLayout make_patch_layout(std::vector<Triangle> faces);
+// Given the vertices' positions, it orders the patches so that aligned runs of 2^n are compact.
+PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3> positions = {});
 
 // At `level`, a patch has 2^level cells along a side, and one more sample than cells. So each level
 // holds the places of all coarser ones, and level 0 is the four corners.
@@ -62,6 +71,28 @@ inline ivec2 side_sample(int side, int steps, int cells) {
     default:
       return {0, steps};
   }
+}
+
+inline ivec2 corner_sample(int corner, int cells) {
+  return {corner == 1 || corner == 2 ? cells : 0, corner >= 2 ? cells : 0};
+}
+
+// What a sample on the border of a patch belongs to. At a corner, `steps` is 0.
+struct BorderPlace {
+  int index;  // of the side or the corner
+  int steps;  // from the side's vertex
+};
+
+inline bool is_on_border(ivec2 sample, int cells) {
+  return sample.x == 0 || sample.y == 0 || sample.x == cells || sample.y == cells;
+}
+
+inline BorderPlace border_place(ivec2 sample, int cells) {
+  const int u = sample.x, v = sample.y;
+  if (v == 0) return u == cells ? BorderPlace{1, 0} : BorderPlace{0, u};
+  if (u == cells) return v == cells ? BorderPlace{2, 0} : BorderPlace{1, cells - v};
+  if (v == cells) return u == 0 ? BorderPlace{3, 0} : BorderPlace{2, cells - u};
+  return {3, v};
 }
 
 // Where (u, v) of a patch lies in the domain.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "aqp/patch_layout.h"
+#include "image/image.h"
 
 namespace aqp {
 
@@ -61,9 +62,37 @@ struct PatchModel {
   PatchMap colors;
 };
 
+// The bilinear blend of value_at(corner). On a side it is worked out from the side's vertex, and so
+// is the same to the last bit in both patches.
+template <class ValueAt>
+vec3 blend_corners(const Patch& patch, ivec2 sample, int cells, const ValueAt& value_at) {
+  const auto along = [&](int from, int to, int steps) {
+    const float t = static_cast<float>(steps) / static_cast<float>(cells);
+    return glm::mix(value_at(patch.corners[from]), value_at(patch.corners[to]), t);
+  };
+  if (sample.x == 0) return along(0, 3, sample.y);
+  if (sample.x == cells) return along(2, 1, cells - sample.y);
+  const float t = static_cast<float>(sample.y) / static_cast<float>(cells);
+  return glm::mix(along(0, 1, sample.x), along(2, 3, cells - sample.x), t);
+}
+
+inline CornerRange range_at(std::span<const CornerRange> ranges, const Patch& patch, ivec2 sample,
+                            int cells) {
+  return {blend_corners(patch, sample, cells, [&](uint32_t c) { return ranges[c].base; }),
+          blend_corners(patch, sample, cells, [&](uint32_t c) { return ranges[c].step; })};
+}
+
 // A corner is where `corners` says. Any other sample is at base + step x displacement: on a side,
 // with the ranges of the side's two corners blended from its vertex; inside, with all four.
 vec3 sample_position(const PatchModel& model, uint32_t patch, int level, ivec2 sample);
+
+// A patch of one level of a map as RGB, whatever its format.
+Image patch_texels(const PatchMap& map, uint32_t patch, int level);
+
+// The side of a patch that is padded to whole DXT blocks.
+constexpr int padded_samples_at(int level) {
+  return (samples_at(level) + 3) / 4 * 4;
+}
 
 // Which triangles to draw: a level for each side. A patch is tessellated at the finest level of its
 // four sides, and its border vertices are snapped to the samples of each side's own level, which

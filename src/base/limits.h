@@ -13,6 +13,6 @@ inline constexpr uint32_t image_side = 32'768;
 
 // Patches in an abstract domain, and samples in one level of all of them.
 inline constexpr uint32_t patches = 1'500'000;
-inline constexpr uint64_t patch_samples = 400'000'000;
+inline constexpr uint64_t patch_samples = 150'000'000;
 
 }  // namespace aqp::limits

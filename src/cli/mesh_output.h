@@ -15,6 +15,8 @@ class MeshOutput {
   // Settles the format and checks the destination. Call it before long work; write() does too.
   Output& prepare();
   void write(const Mesh& mesh);
+  // Once prepared: whether users of the format expect colour as a texture, not on the vertices.
+  bool prefers_texture() const { return format_ == "obj" || format_ == "glb"; }
 
  private:
   Tool& tool_;

@@ -34,9 +34,13 @@ Model ModelInput::read(const std::string& path, const Detail& detail) {
 Model ModelInput::read(Source& source, const std::string& path, const Detail& detail) {
   source.peek(1);  // the wait for an earlier filter is no part of our time
   const Stage stage(tool_.report(), "read");
+  return open_model(source, options_for(path), detail, tool_.report());
+}
+
+OpenOptions ModelInput::options_for(const std::string& path) const {
   OpenOptions options = options_;
   if (options.read.base.empty()) options.read.base = std::filesystem::path(path).parent_path();
-  return open_model(source, options, detail, tool_.report());
+  return options;
 }
 
 }  // namespace aqp::cli

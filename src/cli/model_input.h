@@ -19,6 +19,9 @@ class ModelInput {
   Model read(const std::string& path, const Detail& detail = {});
   Model read(Source& source, const std::string& path, const Detail& detail = {});
 
+  // What the user said of how to open the model at `path`.
+  OpenOptions options_for(const std::string& path) const;
+
  private:
   Tool& tool_;
   OpenOptions options_;

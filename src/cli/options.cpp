@@ -95,4 +95,8 @@ std::optional<std::string> Options::parse(int argc, const char* const* argv) {
   }
 }
 
+bool Options::was_given(const std::string& name) const {
+  return app_->count(name) != 0;
+}
+
 }  // namespace aqp::cli

@@ -82,6 +82,7 @@ class Options {
 
   // Returns the text to print if --help or --version was all that was wanted.
   std::optional<std::string> parse(int argc, const char* const* argv);
+  bool was_given(const std::string& name) const;
 
  private:
   void one_of(const std::string& names, const std::string& help,

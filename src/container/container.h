@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/bytes.h"
-#include "container/source_info.h"
+#include "base/source_info.h"
 
 namespace aqp {
 
@@ -31,6 +31,8 @@ struct ChunkLabel {
   bool optional = false;
   uint8_t level = 0;  // below 32
   uint32_t part = 0;  // which tile or node of its kind and level
+
+  bool operator==(const ChunkLabel&) const = default;
 };
 
 struct Chunk {

@@ -100,7 +100,7 @@ void ContainerReader::parse_head(ByteReader body) {
 std::optional<Bytes> ContainerReader::read(size_t chunk) {
   if (cut_at_) return std::nullopt;
   const IndexEntry& entry = index_.at(chunk);
-  AQP_ASSERT(entry.offset >= source_.position());
+  AQP_ASSERT(chunk >= next_chunk_);
   const uint64_t needed = entry.size + checksum_size;
   ByteSpan bytes;
   try {
@@ -125,6 +125,7 @@ std::optional<Bytes> ContainerReader::read(size_t chunk) {
   }
   Bytes copy(payload.begin(), payload.end());
   source_.consume(static_cast<size_t>(needed));
+  next_chunk_ = chunk + 1;
   return copy;
 }
 

@@ -32,6 +32,8 @@ class ContainerReader {
   // The checked payload of a chunk; those before it can no longer be read. Nothing if the file is
   // partial and ends too soon.
   std::optional<Bytes> read(size_t chunk);
+  // The first that can still be read.
+  size_t next_chunk() const { return next_chunk_; }
 
   // Where the file ended, if a read has met its end.
   std::optional<uint64_t> cut_at() const { return cut_at_; }
@@ -48,6 +50,7 @@ class ContainerReader {
   uint64_t head_size_ = 0;
   uint64_t file_size_ = 0;
   uint32_t head_checksum_ = 0;
+  size_t next_chunk_ = 0;
   std::optional<uint64_t> cut_at_;
 };
 

@@ -41,15 +41,34 @@ vec3 SurfaceColor::operator()(const SurfacePoint& point) const {
     color = vec3(mesh_.triangle_colors[point.triangle]);
   }
 
-  if (mesh_.triangle_materials.empty() || mesh_.triangle_materials[point.triangle] == none) {
-    return color;
-  }
-  const Material& material = mesh_.materials[mesh_.triangle_materials[point.triangle]];
-  color *= vec3(material.color);
-  if (material.texture == none || mesh_.uvs.empty()) return color;
+  if (const Material* material = material_of(point.triangle)) color *= vec3(material->color);
+  const Image* texture = texture_of(point.triangle);
+  if (!texture) return color;
   const auto& uv = mesh_.uvs[point.triangle];
   const vec2 place = interpolate(uv[0], uv[1], uv[2], point.weights);
-  return color * sample_bilinear(textures_[material.texture], place) / 255.0f;
+  return color * sample_bilinear(*texture, place) / 255.0f;
+}
+
+double SurfaceColor::texel_count() const {
+  return parallel_sum<double>(mesh_.triangle_count(), [&](uint32_t triangle) {
+    const Image* texture = texture_of(triangle);
+    if (!texture) return 0.0;
+    const auto& uv = mesh_.uvs[triangle];
+    const dvec2 a(uv[1] - uv[0]), b(uv[2] - uv[0]);
+    return std::abs(a.x * b.y - a.y * b.x) / 2 * texture->width * texture->height;
+  });
+}
+
+const Material* SurfaceColor::material_of(uint32_t triangle) const {
+  if (mesh_.triangle_materials.empty() || mesh_.triangle_materials[triangle] == none)
+    return nullptr;
+  return &mesh_.materials[mesh_.triangle_materials[triangle]];
+}
+
+const Image* SurfaceColor::texture_of(uint32_t triangle) const {
+  const Material* material = material_of(triangle);
+  if (!material || material->texture == none || mesh_.uvs.empty()) return nullptr;
+  return &textures_[material->texture];
 }
 
 }  // namespace aqp

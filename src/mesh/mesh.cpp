@@ -25,6 +25,11 @@ Box local_bounds(const Mesh& mesh) {
   return {lo, hi};
 }
 
+SourceInfo describe(const Mesh& mesh) {
+  const Box box = mesh.positions.empty() ? Box{dvec3(0), dvec3(0)} : local_bounds(mesh);
+  return {mesh.origin, box.lo, box.hi, mesh.vertex_count(), mesh.triangle_count()};
+}
+
 double surface_area(const Mesh& mesh) {
   return parallel_sum<double>(mesh.triangle_count(), [&](uint32_t t) {
     return glm::length(area_vector(mesh.positions, mesh.triangles[t]));

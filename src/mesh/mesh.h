@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/bytes.h"
+#include "base/source_info.h"
 #include "base/vectors.h"
 #include "mesh/box.h"
 
@@ -110,6 +111,7 @@ inline dvec3 area_vector(std::span<const vec3> positions, const Triangle& t) {
 
 // Of all positions, used or not; the origin is not added.
 Box local_bounds(const Mesh& mesh);
+SourceInfo describe(const Mesh& mesh);
 double surface_area(const Mesh& mesh);
 // Negative for a closed mesh that is wound inside out.
 double signed_volume(const Mesh& mesh);

@@ -6,7 +6,7 @@
 #include <variant>
 
 #include "aqp/patch_model.h"
-#include "container/source_info.h"
+#include "base/source_info.h"
 #include "io/read_mesh.h"
 
 namespace aqp {
@@ -18,20 +18,24 @@ struct OpenOptions {
 
 // How much of a multiresolution file is wanted; by default, all. A plain mesh is read whole.
 struct Detail {
-  std::optional<int> level;           // at most
-  std::optional<uint64_t> triangles;  // at most
+  std::optional<int> level{};           // at most
+  std::optional<uint64_t> triangles{};  // at most
   // Called once the coarse levels of an .aqp are in, so that tiles out of view are not decoded.
   std::function<std::vector<uint8_t>(const SourceInfo& source, const PatchModel& coarse)>
-      choose_levels;
+      choose_levels{};
   // Keep patches as patches, for drawing or cutting. Otherwise the content is always a Mesh.
   bool keep_patches = false;
+  // Give colours that are finer than the mesh as a texture, where they would else be a loss.
+  bool texture = false;
 };
+
+using Content = std::variant<Mesh, PatchModel>;
 
 struct Model {
   std::string format;  // "ply", "aqp"...
   uint64_t bytes = 0;  // of the file
   SourceInfo source;   // of a plain mesh, its own
-  std::variant<Mesh, PatchModel> content;
+  Content content;
 
   // Relative to source.origin, as the content's positions are.
   Box bounds() const { return {source.lo, source.hi}; }
@@ -41,7 +45,5 @@ Model open_model(Source& source, const OpenOptions& options, const Detail& detai
 
 // The finest that was read.
 Mesh to_mesh(Model model);
-
-SourceInfo describe(const Mesh& mesh);
 
 }  // namespace aqp

@@ -1,0 +1,50 @@
+#include "aqp/base_front.h"
+#include "base/limits.h"
+
+namespace aqp {
+namespace {
+
+uint32_t decode_tip(RangeDecoder& decoder, Front& front) {
+  if (const auto before = front.before_gate(); decoder.decode(before.is_tip)) return before.vertex;
+  if (const auto after = front.after_gate(); decoder.decode(after.is_tip)) return after.vertex;
+  if (decoder.decode(front.tip_is_new)) return front.vertex_count();
+  const uint32_t tip = decoder.decode_bits(front.bits_of_a_vertex());
+  if (tip >= front.vertex_count()) {
+    fail(Fault::corrupt, "the domain names a vertex that it has not got; the file is damaged");
+  }
+  return tip;
+}
+
+}  // namespace
+
+BaseMesh read_base_mesh(ByteReader& in) {
+  const uint32_t face_count = in.varint_at_most(limits::patches / 3 * 2, "the count of faces");
+  BaseMesh base;
+  base.resolution = in.varint_at_most(finest_base_resolution, "the base mesh's resolution");
+  if (base.resolution == 0) fail(Fault::corrupt, "the base mesh has no grid; the file is damaged");
+
+  RangeDecoder decoder(in.sized());
+  Front front;
+  while (front.faces().size() < face_count) {
+    if (front.gate() == none) {
+      front.start_component();
+    } else {
+      front.cross_gate(decode_tip(decoder, front));
+    }
+  }
+  for (uint32_t vertex = 0; vertex < front.vertex_count(); ++vertex) {
+    ivec3 position = front.predict(vertex, base.positions);
+    for (int axis = 0; axis < 3; ++axis) {
+      const int64_t exact = int64_t{position[axis]} + front.residuals.decode(decoder);
+      if (exact < 0 || exact > base.resolution) {
+        fail(Fault::corrupt, "a vertex of the base mesh is off its grid; the file is damaged");
+      }
+      position[axis] = static_cast<int>(exact);
+    }
+    base.positions.push_back(position);
+  }
+  base.faces = front.faces();
+  return base;
+}
+
+}  // namespace aqp

@@ -1,0 +1,34 @@
+#include "model/codecs.h"
+
+#include "aqp/inspect.h"
+#include "aqp/unpack.h"
+#include "base/error.h"
+
+namespace aqp {
+namespace {
+
+Content decode_aqp(ContainerReader& reader, const Detail& detail, Report& report) {
+  UnpackOptions options{detail.level, detail.triangles, {}, detail.texture};
+  if (!detail.keep_patches) return unpack_mesh(reader, options, report);
+  if (detail.choose_levels) {
+    options.choose_levels = [&](const PatchModel& coarse) {
+      return detail.choose_levels(reader.header().source, coarse);
+    };
+  }
+  return unpack_patches(reader, options, report);
+}
+
+constexpr std::array codecs{
+    CodecEntry{Codec::aqp, "aqp", decode_aqp, inspect_aqp, aqp_chunk_kind},
+};
+
+}  // namespace
+
+const CodecEntry& find_codec(Codec id) {
+  for (const CodecEntry& codec : codecs) {
+    if (codec.id == id) return codec;
+  }
+  fail(Fault::unsupported, "codec {} is unknown; use a newer aqp", static_cast<int>(id));
+}
+
+}  // namespace aqp

@@ -1,0 +1,149 @@
+#include "model/facts.h"
+
+#include <algorithm>
+
+#include "base/error.h"
+#include "base/json.h"
+#include "mesh/topology.h"
+#include "model/codecs.h"
+
+namespace aqp {
+namespace {
+
+Json to_json(const dvec3& v) {
+  return {v.x, v.y, v.z};
+}
+
+void add_bounds(Json& facts, const SourceInfo& source) {
+  facts["lo"] = to_json(source.origin + source.lo);
+  facts["hi"] = to_json(source.origin + source.hi);
+  facts["diagonal"] = glm::distance(source.lo, source.hi);
+  facts["origin"] = to_json(source.origin);
+}
+
+std::vector<std::string> attributes_of(const Mesh& mesh) {
+  std::vector<std::string> names;
+  if (!mesh.normals.empty()) names.emplace_back("normals");
+  if (!mesh.colors.empty()) names.emplace_back("colors");
+  if (!mesh.triangle_colors.empty()) names.emplace_back("triangle colors");
+  if (!mesh.uvs.empty()) names.emplace_back("uvs");
+  for (const Scalar& scalar : mesh.scalars) names.push_back(scalar.name);
+  return names;
+}
+
+void add_surface(Json& facts, const Mesh& mesh) {
+  const Census census = take_census(mesh.triangles, mesh.vertex_count());
+  facts["area"] = surface_area(mesh);
+  facts["closed_manifold"] = census.is_closed_manifold();
+  facts["components"] = census.components;
+  facts["unused_vertices"] = census.unused_vertices;
+  if (census.is_closed_manifold()) {
+    facts["handles"] = census.handles;
+    facts["volume"] = signed_volume(mesh);
+    return;
+  }
+  facts["border_edges"] = census.border_edges;
+  facts["non_manifold_edges"] = census.non_manifold_edges;
+  facts["miswound_edges"] = census.miswound_edges;
+  facts["pinched_vertices"] = census.pinched_vertices;
+  facts["degenerate_triangles"] = census.degenerate_triangles;
+}
+
+Json mesh_facts(const Model& model) {
+  const Mesh& mesh = std::get<Mesh>(model.content);
+  Json facts = {{"format", model.format},
+                {"bytes", model.bytes},
+                {"vertices", mesh.vertex_count()},
+                {"triangles", mesh.triangle_count()},
+                {"attributes", attributes_of(mesh)}};
+  if (!mesh.materials.empty()) facts["materials"] = mesh.materials.size();
+  for (const Texture& texture : mesh.textures) facts["textures"].push_back(texture.name);
+  if (mesh.parameterization) facts["patches"] = mesh.parameterization->faces.size() * 3 / 2;
+  add_bounds(facts, model.source);
+  if (!mesh.is_cloud()) add_surface(facts, mesh);
+  return facts;
+}
+
+Json container_facts(ContainerReader& reader, bool list_chunks, Report& report) {
+  const Header& header = reader.header();
+  const CodecEntry& codec = find_codec(header.codec);
+  Json facts = {{"format", codec.name}, {"version", header.version}, {"bytes", reader.file_size()}};
+  Report own;
+  codec.inspect(reader, own);
+  for (const auto& figure : own.figures()) {
+    std::visit([&](const auto& value) { facts[figure.first] = value; }, figure.second);
+  }
+  facts["source_vertices"] = header.source.vertices;
+  facts["source_triangles"] = header.source.triangles;
+  if (header.source.vertices != 0) {
+    facts["bpv"] =
+        8 * static_cast<double>(reader.file_size()) / static_cast<double>(header.source.vertices);
+  }
+  add_bounds(facts, header.source);
+
+  size_t checked = reader.next_chunk();
+  while (checked < reader.index().size() && reader.read(checked)) ++checked;
+  reader.finish(report);
+  facts["head_bytes"] = reader.head_size();
+  facts["chunk_count"] = reader.index().size();
+  facts["chunks_checked"] = checked;
+  if (reader.cut_at()) facts["cut_off_at"] = *reader.cut_at();
+  if (!list_chunks) return facts;
+  for (const auto& [label, offset, size] : reader.index()) {
+    const std::string_view kind = codec.chunk_kind(label.kind);
+    facts["chunks"].push_back({{"offset", offset},
+                               {"bytes", size + checksum_size},
+                               {"kind", kind.empty() ? std::to_string(label.kind) : kind},
+                               {"level", label.level},
+                               {"part", label.part}});
+  }
+  return facts;
+}
+
+// `digits` are those of a number with a fraction.
+std::string plain(const Json& value, int digits = 6) {
+  if (value.is_number_float()) return fmt::format("{:.{}g}", value.get<double>(), digits);
+  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_string()) {
+    auto text = value.get<std::string>();
+    std::replace_if(
+        text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, '?');
+    return text;
+  }
+  if (!value.is_array()) return value.dump();
+  std::string list;
+  for (const Json& item : value) list += (list.empty() ? "" : ", ") + plain(item, 11);
+  return list.empty() ? "none" : list;
+}
+
+std::string as_lines(const Json& facts) {
+  std::string text;
+  for (const auto& [key, value] : facts.items()) {
+    if (key == "chunks") continue;
+    std::string label = key;
+    std::replace(label.begin(), label.end(), '_', ' ');
+    text += fmt::format("{:<25} {}\n", label, plain(value));
+  }
+  if (!facts.contains("chunks")) return text;
+  text += '\n';
+  for (const auto& column : facts["chunks"][0].items()) text += fmt::format("{:>12}", column.key());
+  for (const Json& chunk : facts["chunks"]) {
+    text += '\n';
+    for (const Json& cell : chunk) text += fmt::format("{:>12}", plain(cell));
+  }
+  return text + '\n';
+}
+
+}  // namespace
+
+std::string list_facts(Source& source, const OpenOptions& open, const FactsOptions& options,
+                       Report& report) {
+  const Json facts = blaming(source.name(), [&] {
+    if (!is_container(source)) return mesh_facts(open_model(source, open, {}, report));
+    ContainerReader reader(source, open.partial);
+    return container_facts(reader, options.chunks, report);
+  });
+  return options.json ? to_text(facts) : as_lines(facts);
+}
+
+}  // namespace aqp
