@@ -69,9 +69,12 @@ Context::Context() {
     }
     if (start(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY)) return;
   }
-  fail(Fault::io,
-       "no usable EGL driver; install the packages libegl1, libegl-mesa0, libgles2 and "
-       "libgl1-mesa-dri");
+  // The model is not to blame.
+  blaming("EGL", [] {
+    fail(Fault::io,
+         "no usable driver; install the packages libegl1, libegl-mesa0, libgles2 and "
+         "libgl1-mesa-dri");
+  });
 }
 
 Context::~Context() {

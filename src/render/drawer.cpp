@@ -8,6 +8,9 @@ namespace aqp {
 
 std::unique_ptr<Drawer> make_drawer(const Model& model, const Style& style) {
   const Sphere frame = sphere_around(model.bounds());
+  if (const auto* patches = std::get_if<PatchModel>(&model.content)) {
+    return make_patch_drawer(*patches, frame, style);
+  }
   const Mesh& mesh = std::get<Mesh>(model.content);
   return mesh.is_cloud() ? make_cloud_drawer(mesh, frame, style)
                          : make_mesh_drawer(mesh, frame, style);

@@ -15,16 +15,12 @@ namespace {
 // Software drivers address a texture's bytes in 31 bits, and a staged copy this large is enough.
 constexpr int largest_atlas = 8192;
 
-int padded_side(int level) {
-  return (cells_at(level) & ~3) + dxt_block_side;
-}
-
 int level_offset(int level) {
   return (cells_at(level) & ~3) + dxt_block_side * level;
 }
 
 ivec2 slot_size(int finest) {
-  return {level_offset(finest + 1), padded_side(finest)};
+  return {level_offset(finest + 1), padded_samples_at(finest)};
 }
 
 // The patches of one atlas, row by row.
@@ -99,7 +95,8 @@ gl::Object upload_map(const PatchMap& map, const Page& page, int finest, bool ke
     const auto block_bytes = static_cast<int>(dxt_size(dxt_block_side, dxt_block_side, dxt));
     Image blocks(size.x / dxt_block_side, size.y / dxt_block_side, block_bytes);
     page.for_each_level(map.texels, finest, [&](const Bytes& texels, int level, ivec2 origin) {
-      paste(texels.data(), padded_side(level) / dxt_block_side, origin / dxt_block_side, blocks);
+      paste(texels.data(), padded_samples_at(level) / dxt_block_side, origin / dxt_block_side,
+            blocks);
     });
     const GLenum format =
         dxt == Dxt::dxt1 ? GL_COMPRESSED_RGB_S3TC_DXT1_EXT : GL_COMPRESSED_RGBA_S3TC_DXT5_EXT;
@@ -113,7 +110,7 @@ gl::Object upload_map(const PatchMap& map, const Page& page, int finest, bool ke
     if (map.format == TexelFormat::rgb8) {
       paste_triples<uint8_t>(texels.data(), samples_at(level), origin, staged);
     } else {
-      const int side = padded_side(level);
+      const int side = padded_samples_at(level);
       paste(decode_dxt(texels, side, side, dxt).pixels.data(), side, origin, staged);
     }
   });

@@ -39,9 +39,14 @@ void Renderer::render(const Model& model, std::span<const Camera> cameras, const
   }
 }
 
-Detail detail_for(std::function<std::vector<Camera>(const SourceInfo&)> /*cameras*/,
-                  const Style& /*style*/) {
+Detail detail_for(std::function<std::vector<Camera>(const SourceInfo&)> cameras,
+                  const Style& style) {
   Detail detail;
+  detail.keep_patches = true;
+  detail.choose_levels = [cameras = std::move(cameras), tolerance = style.target.tolerance](
+                             const SourceInfo& source, const PatchModel& coarse) {
+    return levels_worth_reading(coarse, cameras(source), tolerance);
+  };
   return detail;
 }
 

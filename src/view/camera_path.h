@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "container/source_info.h"
+#include "base/source_info.h"
 #include "view/camera.h"
 
 namespace aqp {
