@@ -7,8 +7,8 @@ namespace aqp::cli {
 ModelInput::ModelInput(Tool& tool) : tool_(tool) {
   Options& options = tool.options();
   options.heading("Input options");
-  options.text("--from FORMAT", "overrule the format that the content suggests",
-               options_.read.format);
+  options.word("--from", "overrule the format that the content suggests", options_.read.format,
+               readable_formats());
   options.text("--columns LIST", "name the columns of a text cloud: x,y,z,_,r,g,b",
                options_.read.columns);
   options.text("--base DIR", "look here for side files (default: beside the input)",

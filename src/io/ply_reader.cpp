@@ -2,104 +2,13 @@
 #include <fmt/format.h>
 
 #include "io/formats.h"
-#include "io/mesh_builder.h"
-#include "io/ply_records.h"
+#include "io/ply_properties.h"
 #include "io/side_files.h"
 
 namespace aqp {
 namespace {
 
-// The columns of properties that belong together, such as x, y and z.
-template <size_t size>
-using Group = std::optional<std::array<size_t, size>>;
-
-// Finds an element's properties by name, and remembers which have been given a meaning.
-class Properties {
- public:
-  explicit Properties(const PlyElement& element)
-      : all_(element.properties), claimed_(all_.size()) {}
-
-  // The first spelling whose words are all there.
-  template <size_t size>
-  Group<size> claim(std::initializer_list<std::string_view> spellings, bool is_list = false) {
-    for (std::string_view words : spellings) {
-      std::array<size_t, size> columns{};
-      for (size_t& column : columns) column = find(take_word(words), is_list);
-      if (std::ranges::count(columns, all_.size()) != 0) continue;
-      for (const size_t column : columns) claimed_[column] = true;
-      return columns;
-    }
-    return {};
-  }
-
-  std::vector<size_t> unclaimed() const {
-    std::vector<size_t> columns;
-    for (size_t p = 0; p < all_.size(); ++p) {
-      if (!claimed_[p]) columns.push_back(p);
-    }
-    return columns;
-  }
-
- private:
-  size_t find(std::string_view name, bool is_list) const {
-    const auto match = std::ranges::find_if(all_, [&](const PlyProperty& property) {
-      return property.length_type.has_value() == is_list && lower_case(property.name) == name;
-    });
-    return static_cast<size_t>(match - all_.begin());
-  }
-
-  const std::vector<PlyProperty>& all_;
-  std::vector<bool> claimed_;
-};
-
-template <size_t size>
-auto values_at(const PlyRun& run, const Group<size>& group, size_t record) {
-  glm::vec<size, double> values;
-  for (size_t k = 0; k < size; ++k) {
-    values[static_cast<int>(k)] = run.columns[(*group)[k]].values[record];
-  }
-  return values;
-}
-
-double value_at(const PlyRun& run, const Group<1>& group, size_t record) {
-  return run.columns[(*group)[0]].values[record];
-}
-
-std::span<const double> list_at(const PlyRun& run, const Group<1>& group, size_t record) {
-  const PlyColumn& column = run.columns[(*group)[0]];
-  return std::span(column.values).subspan(record * column.width, column.width);
-}
-
-class ColorProperties {
- public:
-  ColorProperties(const PlyElement& element, Properties& properties)
-      : rgb_(properties.claim<3>({"red green blue", "diffuse_red diffuse_green diffuse_blue",
-                                  "r g b", "color_r color_g color_b"})) {
-    if (!rgb_) return;
-    alpha_ = properties.claim<1>({"alpha", "diffuse_alpha", "a", "color_a"});
-    type_ = element.properties[(*rgb_)[0]].type;
-  }
-
-  explicit operator bool() const { return rgb_.has_value(); }
-
-  void add(const PlyRun& run, size_t record) {
-    vec4 color(values_at(run, rgb_, record),
-               alpha_ ? value_at(run, alpha_, record) : RawColors::opaque);
-    if (type_ == NumberType::i8) {  // bytes that a writer without unsigned types declared as char
-      for (int c = 0; c < (alpha_ ? 4 : 3); ++c) color[c] += color[c] < 0 ? 256.0f : 0.0f;
-    }
-    colors_.add(color);
-  }
-
-  void pad(size_t count) { colors_.pad(count); }
-  std::vector<Rgba> scaled() const { return colors_.scaled(is_integer(type_) ? 255 : 1); }
-
- private:
-  Group<3> rgb_;
-  Group<1> alpha_;
-  NumberType type_ = NumberType::u8;
-  RawColors colors_;
-};
+using namespace ply;
 
 class PlyReader {
  public:
@@ -153,33 +62,49 @@ class PlyReader {
   uint32_t index_below(uint64_t count, double value, size_t record) const {
     const uint32_t index = to_index(value, count);
     if (index == none) {
-      fail(Fault::corrupt, "{}: a face names vertex {}, but there are {}; export the file again",
-           records_.place(record), value, count);
+      fail(Fault::corrupt, "{}: a face names vertex {}, but there are {}; {}",
+           records_.place(record), value, count, remedy::export_again);
     }
     return index;
   }
 
+  // Whatever has no other meaning.
+  std::vector<size_t> claim_scalars(const PlyElement& element, const Properties& properties) {
+    std::vector<size_t> columns;
+    for (const size_t column : properties.unclaimed()) {
+      const PlyProperty& property = element.properties[column];
+      if (property.length_type) {
+        drop(element, column);
+      } else {
+        columns.push_back(column);
+        mesh_.scalars.push_back({property.name, property.type, {}});
+      }
+    }
+    return columns;
+  }
+
   void read_vertices(const PlyElement& element) {
     if (!mesh_.positions.empty()) {
-      fail(Fault::corrupt, "the header has two vertex elements; export the file again");
+      fail(Fault::corrupt, "the header has two vertex elements; {}", remedy::export_again);
     }
     Properties properties(element);
+    if (properties.claim<1>({"packed_position"})) {
+      fail(Fault::unsupported,
+           "this is a compressed Gaussian splat, which is not read; export it as plain PLY");
+    }
     const auto position = require(properties.claim<3>({"x y z"}), element, "x, y and z");
     const auto normal = properties.claim<3>({"nx ny nz", "normal_x normal_y normal_z"});
     const auto uv =
         properties.claim<2>({"s t", "u v", "texture_u texture_v", "texture_s texture_t"});
     const auto domain = properties.claim<3>({"domain_face domain_u domain_v"});
     ColorProperties colors(element, properties);
-    std::vector<size_t> scalars;
-    for (const size_t column : properties.unclaimed()) {
-      const PlyProperty& property = element.properties[column];
-      if (property.length_type) {
-        drop(element, column);
-      } else {
-        scalars.push_back(column);
-        mesh_.scalars.push_back({property.name, property.type, {}});
-      }
+    const auto splat = colors ? Group<3>() : properties.claim<3>({"f_dc_0 f_dc_1 f_dc_2"});
+    if (splat) {
+      report_.loss(
+          "read a Gaussian splat as coloured points, without its opacity, scale, rotation and "
+          "harmonics");
     }
+    const auto scalars = splat ? std::vector<size_t>() : claim_scalars(element, properties);
     if (domain && !mesh_.parameterization) mesh_.parameterization.emplace();
 
     mesh_.positions.reserve(records_.credible_count(element));
@@ -189,6 +114,7 @@ class PlyReader {
         if (normal) mesh_.normals.emplace_back(values_at(run, normal, i));
         if (uv) vertex_uvs_.emplace_back(values_at(run, uv, i));
         if (colors) colors.add(run, i);
+        if (splat) mesh_.colors.push_back(splat_color(values_at(run, splat, i)));
         if (!domain) continue;
         const dvec3 point = values_at(run, domain, i);
         mesh_.parameterization->points.push_back({to_index(point.x, none), vec2(point.y, point.z)});
@@ -198,7 +124,7 @@ class PlyReader {
         mesh_.scalars[s].values.insert(mesh_.scalars[s].values.end(), values.begin(), values.end());
       }
     });
-    mesh_.colors = colors.scaled();
+    if (colors) mesh_.colors = colors.scaled();
   }
 
   // A negative index starts a new strip. Triangles that repeat a vertex only join strips.

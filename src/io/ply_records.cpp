@@ -24,8 +24,8 @@ NumberType parse_type(std::string_view word, const LineReader& lines) {
   for (size_t type = 0; type < type_names.size() && !name.empty(); ++type) {
     if (std::ranges::count(type_names[type], name) != 0) return static_cast<NumberType>(type);
   }
-  lines.fail(Fault::unsupported, "{} is not one of PLY's number types; export the file again",
-             quote(word));
+  lines.fail(Fault::unsupported, "{} is not one of PLY's number types; {}", quote(word),
+             remedy::export_again);
 }
 
 std::optional<std::endian> parse_format(std::string_view rest, const LineReader& lines) {
@@ -33,7 +33,8 @@ std::optional<std::endian> parse_format(std::string_view rest, const LineReader&
   if (format == "binary_little_endian") return std::endian::little;
   if (format == "binary_big_endian") return std::endian::big;
   if (format == "ascii") return {};
-  lines.fail(Fault::unsupported, "{} is not a PLY encoding; export the file again", quote(format));
+  lines.fail(Fault::unsupported, "{} is not a PLY encoding; {}", quote(format),
+             remedy::export_again);
 }
 
 PlyElement parse_element(std::string_view rest, const LineReader& lines) {
@@ -41,7 +42,7 @@ PlyElement parse_element(std::string_view rest, const LineReader& lines) {
   const std::string name = lower_case(take_word(rest));
   const double count = lines.number_from(rest);
   if (!(count >= 0 && count <= most) || count != std::floor(count)) {
-    lines.fail(Fault::corrupt, "{} is not a count; export the file again", count);
+    lines.fail(Fault::corrupt, "{} is not a count; {}", count, remedy::export_again);
   }
   return {name, static_cast<uint64_t>(count), {}};
 }
@@ -103,11 +104,11 @@ void PlyRecords::read_header() {
       }
       return;
     } else if (keyword == "property" || to_number(keyword)) {
-      lines_.fail(Fault::corrupt, "{} is out of place in the header; export the file again",
-                  quote(keyword));
+      lines_.fail(Fault::corrupt, "{} is out of place in the header; {}", quote(keyword),
+                  remedy::export_again);
     }  // Some exporters write remarks without the word "comment".
   }
-  lines_.fail(Fault::cut_off, "the file ends before end_header; copy or export it again");
+  lines_.fail(Fault::cut_off, "the file ends before end_header; {}", remedy::copy_again);
 }
 
 size_t PlyRecords::credible_count(const PlyElement& element) const {
@@ -125,17 +126,15 @@ std::string PlyRecords::place(size_t record) const {
 }
 
 void PlyRecords::fail_cut_off(const PlyElement& element) const {
-  fail(Fault::cut_off,
-       "{}: the file ends after {} of the {} {} records that its header counts; "
-       "copy or export it again",
-       place(0), done_, element.count, quote(element.name));
+  fail(Fault::cut_off, "{}: the file ends after {} of the {} {} records that its header counts; {}",
+       place(0), done_, element.count, quote(element.name), remedy::copy_again);
 }
 
 size_t PlyRecords::list_length(double value) const {
   const uint32_t length = to_index(value, none);
   if (length == none) {
-    fail(Fault::corrupt, "{}: a list cannot hold {} values; export the file again", place(0),
-         value);
+    fail(Fault::corrupt, "{}: a list cannot hold {} values; {}", place(0), value,
+         remedy::export_again);
   }
   return length;
 }
@@ -201,7 +200,11 @@ void PlyRecords::read_text_record(const PlyElement& element) {
   };
   for (size_t p = 0; p < element.properties.size(); ++p) {
     PlyColumn& column = run_.columns[p];
-    column.width = element.properties[p].length_type ? list_length(next_number()) : 1;
+    // A cloud's header may lack "element face 0" and still have the faces' list, with no values.
+    const bool is_absent = line.empty() && p != 0 && element.name == "vertex";
+    column.width = !element.properties[p].length_type ? 1
+                   : is_absent                        ? 0
+                                                      : list_length(next_number());
     column.values.clear();
     for (size_t k = 0; k < column.width; ++k) column.values.push_back(next_number());
   }

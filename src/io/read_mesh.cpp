@@ -16,8 +16,10 @@ struct Reader {
 };
 
 constexpr Reader readers[] = {
-    {"ply", read_ply},        {"obj", read_obj},        {"off", read_off},        {"stl", read_stl},
-    {"xyz", read_text_cloud}, {"pts", read_text_cloud}, {"csv", read_text_cloud}, {"las", read_las},
+    {"ply", read_ply},        {"obj", read_obj},        {"off", read_off},
+    {"stl", read_stl},        {"gltf", read_gltf},      {"glb", read_gltf},
+    {"xyz", read_text_cloud}, {"pts", read_text_cloud}, {"csv", read_text_cloud},
+    {"las", read_las},
 };
 
 }  // namespace

@@ -70,22 +70,23 @@ std::string_view image_extension(ByteSpan file) {
   return as_text(file).starts_with("\xff\xd8\xff") ? "jpg" : "";
 }
 
-uint32_t add_texture(Mesh& mesh, std::string_view name, Bytes file, Report& report) {
-  if (image_extension(file).empty()) {
+uint32_t add_texture(Mesh& mesh, std::string_view name, std::optional<Bytes> file, Report& report) {
+  if (!file) {
+    report.loss("the texture {} is missing; {}", quote(name), remedy::find_side_file);
+    return none;
+  }
+  if (image_extension(*file).empty()) {
     report.loss("dropped the texture {}, which is neither PNG nor JPEG; convert it", quote(name));
     return none;
   }
-  mesh.textures.push_back({std::string(file_name_of(name)), std::move(file)});
+  mesh.textures.push_back({std::string(file_name_of(name)), std::move(*file)});
   return static_cast<uint32_t>(mesh.textures.size() - 1);
 }
 
 uint32_t load_texture(Mesh& mesh, const std::string& folder, std::string_view name,
                       Report& report) {
-  if (const auto path = find_side_file(folder, name)) {
-    return add_texture(mesh, name, read_file(*path), report);
-  }
-  report.loss("the texture {} is missing; {}", quote(name), remedy::find_side_file);
-  return none;
+  const auto path = find_side_file(folder, name);
+  return add_texture(mesh, name, path ? std::optional(read_file(*path)) : std::nullopt, report);
 }
 
 std::string safe_word(std::string_view name, std::string_view fallback) {

@@ -22,8 +22,9 @@ std::string folder_of(const std::string& path);
 std::optional<std::string> find_side_file(const std::string& folder, std::string_view name);
 Bytes read_file(const std::string& path);
 
-// Adds a texture to the mesh and returns its number; or reports a loss and returns `none`.
-uint32_t add_texture(Mesh& mesh, std::string_view name, Bytes file, Report& report);
+// Adds a texture to the mesh and returns its number. One that is missing or in another format is
+// reported as a loss, and gives `none`.
+uint32_t add_texture(Mesh& mesh, std::string_view name, std::optional<Bytes> file, Report& report);
 uint32_t load_texture(Mesh& mesh, const std::string& folder, std::string_view name, Report& report);
 
 inline constexpr char other_maps_dropped[] = "dropped the texture maps other than the colour's";

@@ -36,6 +36,7 @@ constexpr Writer writers[] = {
     {"obj", write_obj, false, common | uvs | materials},
     {"off", write_off, false, common | face_colors | alpha},
     {"stl", write_stl, true, triangles},
+    {"glb", write_glb, true, common | face_colors | alpha | uvs | materials},
     {"xyz", write_xyz, false, loose_points | normals | vertex_colors},
 };
 
