@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
+#include "base/parallel.h"
 #include "base/random.h"
 
 namespace aqp::param {
@@ -13,7 +15,10 @@ namespace {
 
 constexpr float impossible = std::numeric_limits<float>::infinity();
 // A squared distance off the surface costs this many along it, which keeps ears and claws.
-constexpr double off_surface_weight = 8;
+constexpr double off_surface_weight = 30;
+
+// A collapse whose cost has grown by more than this since it was chosen waits for the next round.
+constexpr float tolerated_rise = 1.25f;
 
 // The part of the surface that a vertex stands for, and the squared distance to its planes
 // (Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics"), about that vertex.
@@ -57,71 +62,77 @@ class Decimator {
     }
   }
 
-  // Removes about `share` of the vertices, leaving at least `least`. False if none could go.
-  bool thin(double share, uint32_t least) {
-    const uint32_t before = mesh_.vertex_count();
+  // One round of collapses, which leaves at least `least` vertices. False if none could go.
+  bool thin(uint32_t least) {
     const std::vector<uint32_t> vertices = mesh_.present_vertices();
-    std::vector<Candidate> pool;
-    pool.reserve(vertices.size());
-    for (const uint32_t v : vertices) pool.push_back({cheapest_collapse(v).cost, v});
-    const uint32_t goal = std::max(least, static_cast<uint32_t>(before * (1 - share)));
-    while (mesh_.vertex_count() > goal && !pool.empty()) {
-      Candidate& drawn = draw(pool);
-      const Collapse best = cheapest_collapse(drawn.vertex);
-      if (best.cost != impossible && best.cost > drawn.cost) {
-        drawn.cost = best.cost;
-        continue;
+    std::vector<Collapse> pool(vertices.size());
+    parallel_for(pool.size(), [&](size_t i) { pool[i] = cheapest_collapse(vertices[i]); });
+    std::erase_if(pool, [](const Collapse& collapse) { return collapse.half_edge == none; });
+    is_stale_.assign(positions_.size(), false);
+    for (Collapse chosen : choose(pool)) {
+      if (mesh_.vertex_count() == least) break;
+      if (is_stale_[chosen.vertex]) {
+        const float allowed = chosen.cost * tolerated_rise;
+        chosen = cheapest_collapse(chosen.vertex);
+        if (chosen.half_edge == none || chosen.cost > allowed) continue;
       }
-      if (best.cost != impossible) collapse(best.half_edge);
-      drawn = pool.back();
-      pool.pop_back();
+      if (mesh_.can_collapse(chosen.half_edge) && keeps_valence_low(chosen.half_edge)) {
+        collapse(chosen.half_edge);
+      }
     }
-    return mesh_.vertex_count() < before;
+    return mesh_.vertex_count() < vertices.size();
   }
 
  private:
-  struct Candidate {
-    float cost;  // when it was last worked out
-    uint32_t vertex;
-  };
   struct Collapse {
-    float cost = impossible;
+    uint32_t vertex = none;
     uint32_t half_edge = none;
+    float cost = impossible;
   };
 
-  Candidate& draw(std::vector<Candidate>& pool) {
-    // The paper's eight; more where each choice shapes the domain, and there are few to make.
-    const int choices = pool.size() > 10'000 ? 8 : 64;
-    const auto count = static_cast<uint32_t>(pool.size());
-    Candidate* best = &pool[random_.below(count)];
-    for (int i = 1; i < choices; ++i) {
-      Candidate* other = &pool[random_.below(count)];
-      if (other->cost < best->cost) best = other;
+  std::vector<Collapse> choose(std::vector<Collapse>& pool) {
+    // Where each collapse shapes the domain, and there are few to make, be choosier.
+    const bool is_large = pool.size() > 10'000;
+    const int choices = is_large ? 8 : 64;
+    std::vector<Collapse> chosen((pool.size() + 7) / (is_large ? 2 : 8));
+    for (Collapse& choice : chosen) {
+      const auto count = static_cast<uint32_t>(pool.size());
+      Collapse* best = &pool[random_.below(count)];
+      for (int i = 1; i < choices; ++i) {
+        Collapse* other = &pool[random_.below(count)];
+        if (other->cost < best->cost) best = other;
+      }
+      choice = std::exchange(*best, pool.back());
+      pool.pop_back();
     }
-    return *best;
+    // In the order of memory, for these collapses and for the splits that undo them.
+    if (is_large) {
+      std::sort(chosen.begin(), chosen.end(), [](auto& a, auto& b) { return a.vertex < b.vertex; });
+    }
+    return chosen;
   }
 
-  Collapse cheapest_collapse(uint32_t vertex) {
+  Collapse cheapest_collapse(uint32_t vertex) const {
+    // Only the nearest few neighbours are worth a closer look.
+    std::array<Collapse, 8> options;
     const Cell& cell = cells_[vertex];
-    options_.clear();
     mesh_.for_each_spoke(vertex, [&](uint32_t h) {
+      if (!keeps_valence_low(h)) return;
       const vec3 offset = positions_[mesh_.head(h)] - positions_[vertex];
       const double along = (cell.area + cells_[mesh_.head(h)].area) * squared_length(offset);
       const double off = std::max(0.0f, cell.error_at(offset));
-      options_.push_back({static_cast<float>(along + off_surface_weight * off), h});
-    });
-    // Penalties only add, so the dear ones need not be looked at.
-    Collapse best;
-    while (true) {
-      Collapse& next = *std::min_element(options_.begin(), options_.end(),
-                                         [](auto& a, auto& b) { return a.cost < b.cost; });
-      if (!(next.cost < best.cost)) return best;
-      if (keeps_valence_low(next.half_edge)) {
-        const auto cost = static_cast<float>(next.cost * shape_penalty(next.half_edge));
-        if (cost < best.cost && mesh_.can_collapse(next.half_edge)) best = {cost, next.half_edge};
+      Collapse option{vertex, h, static_cast<float>(along + off_surface_weight * off)};
+      for (Collapse& other : options) {
+        if (option.cost < other.cost) std::swap(option, other);
       }
-      next.cost = impossible;
+    });
+    Collapse best;
+    for (Collapse option : options) {
+      if (!(option.cost < best.cost)) break;  // penalties only add
+      option.cost *= static_cast<float>(shape_penalty(option.half_edge));
+      if (option.cost < best.cost && mesh_.can_collapse(option.half_edge)) best = option;
     }
+    return best;
   }
 
   bool keeps_valence_low(uint32_t half_edge) const {
@@ -152,24 +163,23 @@ class Decimator {
     const uint32_t gone = mesh_.tail(half_edge);
     const uint32_t kept = mesh_.head(half_edge);
     cells_[kept].absorb(cells_[gone], positions_[kept] - positions_[gone]);
+    mesh_.for_each_spoke(gone, [&](uint32_t h) { is_stale_[mesh_.head(h)] = true; });
     mesh_.collapse(half_edge);
   }
 
   ProgressiveMesh& mesh_;
   std::span<const dvec3> positions_;
   std::vector<Cell> cells_;
-  std::vector<Collapse> options_;
+  std::vector<bool> is_stale_;  // whether a vertex's ring has changed in this round
   Random random_{0};
 };
 
 }  // namespace
 
 void decimate(ProgressiveMesh& mesh, uint32_t vertices, Stage& stage) {
-  // Between rounds all costs are worked out afresh, for those that have fallen.
-  constexpr double share_for_each_round = 0.4;
   const double at_first = mesh.vertex_count();
   Decimator decimator(mesh);
-  while (mesh.vertex_count() > vertices && decimator.thin(share_for_each_round, vertices)) {
+  while (mesh.vertex_count() > vertices && decimator.thin(vertices)) {
     stage.progress(1 - mesh.vertex_count() / at_first);
   }
 }

@@ -9,19 +9,18 @@ Embedding::Embedding(ProgressiveMesh base)
       places(mesh.positions().size(), {0, dvec2(0)}),
       pinned(places.size(), false),
       charts(3 * mesh.triangles().size()),
-      first_faces(mesh.present_triangles()) {
-  std::sort(first_faces.begin(), first_faces.end());
+      rests(mesh.triangles().size()) {
   const std::vector<uint32_t> vertices = mesh.present_vertices();
-  const auto rank = [](const std::vector<uint32_t>& sorted, uint32_t item) {
-    return static_cast<uint32_t>(std::lower_bound(sorted.begin(), sorted.end(), item) -
-                                 sorted.begin());
-  };
-  const auto in_domain = [&](uint32_t h) { return 3 * rank(first_faces, face_of(h)) + h % 3; };
-  for (const uint32_t t : first_faces) {
-    const auto [a, b, c] = mesh.triangles()[t];
-    domain.faces.push_back({rank(vertices, a), rank(vertices, b), rank(vertices, c)});
-    for (uint32_t k = 0; k < 3; ++k) domain.twins.push_back(in_domain(mesh.twin(3 * t + k)));
+  for (const uint32_t t : mesh.present_triangles()) {
+    measure_rest(t);
+    first_faces[t] = static_cast<uint32_t>(domain.faces.size());
+    for (uint32_t& v : domain.faces.emplace_back(mesh.triangles()[t])) {
+      v = static_cast<uint32_t>(std::lower_bound(vertices.begin(), vertices.end(), v) -
+                                vertices.begin());
+    }
   }
+  domain.twins = find_twins(domain.faces, mesh.vertex_count());
+  const auto in_domain = [&](uint32_t h) { return 3 * first_faces.at(face_of(h)) + h % 3; };
   for (const uint32_t v : vertices) {
     pinned[v] = mesh.valence(v) != flat_valence;
     std::optional<Motion> chart;
@@ -31,6 +30,11 @@ Embedding::Embedding(ProgressiveMesh base)
       chart = domain.across(previous_in_face(in_domain(h))) * charts[h];
     });
   }
+}
+
+void Embedding::measure_rest(uint32_t t) {
+  const auto [a, b, c] = mesh.triangles()[t];
+  rests[t] = rest_shape(mesh.positions()[a], mesh.positions()[b], mesh.positions()[c]);
 }
 
 Motion Embedding::transition(uint32_t half_edge) const {
@@ -54,8 +58,7 @@ Domain::Arrival Embedding::locate(uint32_t t, const dvec2& point) const {
     const auto [place, motion] = domain.walk(places[mesh.tail(h)], to_vertex(point));
     return {place, motion * to_vertex};
   }
-  const auto face = std::lower_bound(first_faces.begin(), first_faces.end(), t);
-  return {{static_cast<uint32_t>(face - first_faces.begin()), point}, Motion()};
+  return {{first_faces.at(t), point}, Motion()};
 }
 
 void Embedding::settle(uint32_t vertex, const Domain::Arrival& arrival) {

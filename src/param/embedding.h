@@ -5,6 +5,7 @@
 // across domain edges as if they were not there.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "mesh/domain.h"
@@ -24,8 +25,9 @@ struct Embedding {
   // For each corner, named by the half-edge that leaves it: from its vertex's frame to the plane of
   // its triangle. At a cone only the point is right, and the turn means nothing.
   std::vector<Motion> charts;
+  std::vector<RestShape> rests;  // of each triangle
   // A triangle with three pinned corners has never moved, and still is the face that it began as.
-  std::vector<uint32_t> first_faces;
+  std::map<uint32_t, uint32_t> first_faces;
 
   dvec2 corner(uint32_t half_edge) const {
     return charts[half_edge](places[mesh.tail(half_edge)].at);
@@ -33,11 +35,15 @@ struct Embedding {
   Layout layout(uint32_t t) const { return {corner(3 * t), corner(3 * t + 1), corner(3 * t + 2)}; }
   // With the half-edge's tail as the first corner.
   RestShape rest(uint32_t half_edge) const {
-    const std::span<const dvec3> positions = mesh.positions();
-    return rest_shape(positions[mesh.tail(half_edge)], positions[mesh.head(half_edge)],
-                      positions[mesh.apex(half_edge)]);
+    const auto& [w, area] = rests[half_edge / 3];
+    return {half_edge % 3 == 0   ? w
+            : half_edge % 3 == 1 ? vec3(w.y, w.z, w.x)
+                                 : vec3(w.z, w.x, w.y),
+            area};
   }
-  double energy(uint32_t t) const { return stretch_energy(rest(3 * t), layout(t)); }
+  double energy(uint32_t t) const { return stretch_energy(rests[t], layout(t)); }
+  // To be called when a triangle has a new corner.
+  void measure_rest(uint32_t t);
 
   // From the plane of the twin's triangle to that of the half-edge's own.
   Motion transition(uint32_t half_edge) const;

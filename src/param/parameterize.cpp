@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/error.h"
+#include "base/limits.h"
 #include "geometry/bisection.h"
 #include "geometry/shells.h"
 #include "param/decimate.h"
 #include "param/distortion.h"
+#include "param/improve_domain.h"
 #include "param/prolong.h"
 #include "param/store.h"
 
@@ -16,6 +19,14 @@ namespace {
 
 // The paper's, for a simple shape.
 constexpr uint32_t usual_patches = 300;
+
+uint32_t to_multiple_of_three(double patches) {
+  return 3 * static_cast<uint32_t>(std::lround(patches / 3));
+}
+
+std::string describe_topology(const Census& census) {
+  return counted(census.components, "component") + " and " + counted(census.handles, "handle");
+}
 
 Census check(const Mesh& mesh) {
   const Census census = take_census(mesh.triangles, mesh.vertex_count());
@@ -59,18 +70,81 @@ ProgressiveMesh refine(Mesh& mesh, uint32_t patches) {
   return {std::move(positions), mesh.triangles, std::move(twins)};
 }
 
-std::optional<Parameterization> try_to_map(Mesh& mesh, const Census& census, uint32_t patches,
-                                           Report& report) {
-  const int64_t euler = 2 * (int64_t{census.components} - census.handles);
-  const auto vertices = static_cast<uint32_t>(std::max<int64_t>(patches / 3 + euler, 0));
+// A map of the mesh at a middle resolution, onto a domain that has been fitted to it.
+std::optional<Embedding> make_domain(Mesh& mesh, const Census& census, uint32_t patches,
+                                     Report& report) {
+  const uint32_t vertices = patches / 3 + 2 * census.components - 2 * census.handles;
   std::optional<Stage> stage(std::in_place, report, "decimate");
   ProgressiveMesh coarse = refine(mesh, patches);
   decimate(coarse, vertices, *stage);
   Embedding embedding(std::move(coarse));
-  stage.emplace(report, "prolong");
-  if (!prolong(embedding, mesh.vertex_count(), *stage)) return std::nullopt;
+  // Large changes are found cheaply on the coarser mesh, and put right on the finer.
+  stage.emplace(report, "improve");
+  for (const uint32_t vertices_in_a_face : {4u, 8u}) {
+    const auto faces = static_cast<uint32_t>(embedding.domain.faces.size());
+    if (!prolong(embedding, vertices_in_a_face * faces, nullptr)) return std::nullopt;
+    improve_domain(embedding, 2 * patches / 3, *stage);
+  }
+  return embedding;
+}
+
+// A limb has three faces around it however thin it is, and so is stretched along its length. The
+// angle distortion shows that, and falls about as fast as the number of patches grows.
+uint32_t patches_for_limbs(const Embedding& embedding, uint32_t patches) {
+  constexpr double bad_distortion = 1.15;
+  constexpr double good_distortion = 1.1;
+  constexpr double most_growth = 4;
+  double area = 0;
+  double distortion = 0;
+  for (const uint32_t t : embedding.mesh.present_triangles()) {
+    area += embedding.rests[t].area;
+    distortion += angle_distortion(embedding.rests[t], embedding.layout(t));
+  }
+  if (distortion < bad_distortion * area) return patches;
+  const double growth = std::min((distortion / area - 1) / (good_distortion - 1), most_growth);
+  const auto most = static_cast<uint32_t>(most_growth * usual_patches);
+  return std::clamp(to_multiple_of_three(patches * growth), patches, std::max(patches, most));
+}
+
+std::optional<Parameterization> finish_map(Embedding embedding, Mesh& mesh, Report& report) {
+  std::optional<Stage> stage(std::in_place, report, "prolong");
+  if (!prolong(embedding, mesh.vertex_count(), &*stage)) return std::nullopt;
   stage.emplace(report, "store");
   return store(std::move(embedding), mesh);
+}
+
+// In the rare case that a vertex finds no room, a finer domain gives it more.
+Parameterization make_map(Mesh& mesh, const Census& census, uint32_t patches, bool follow_limbs,
+                          Report& report) {
+  constexpr int most_attempts = 4;
+  for (int attempt = 0; attempt < most_attempts; ++attempt) {
+    if (attempt != 0) {
+      report.warn("found no one-to-one map onto {} patches; trying {}", patches, 2 * patches);
+      patches *= 2;
+    }
+    std::optional<Embedding> embedding = make_domain(mesh, census, patches, report);
+    if (embedding && std::exchange(follow_limbs, false)) {
+      if (const uint32_t more = patches_for_limbs(*embedding, patches); more != patches) {
+        embedding.reset();
+        embedding = make_domain(mesh, census, patches = more, report);
+      }
+    }
+    if (!embedding) continue;
+    if (auto map = finish_map(std::move(*embedding), mesh, report)) return std::move(*map);
+  }
+  fail(Fault::unsuitable, "found no one-to-one map; remesh it with aqp-reconstruct --force");
+}
+
+// Enough that the handles and the small components do not starve the rest of the surface.
+uint32_t patches_for_topology(const Census& census) {
+  constexpr uint64_t patches_for_a_handle = 36;
+  const uint64_t patches =
+      uint64_t{fewest_patches} * census.components + patches_for_a_handle * census.handles;
+  if (patches > limits::patches / 2) {
+    fail(Fault::limit, "{} need too many patches; remove some with aqp-reconstruct --force",
+         describe_topology(census));
+  }
+  return static_cast<uint32_t>(patches);
 }
 
 void tell_figures(const Mesh& mesh, uint32_t patches, Report& report) {
@@ -92,13 +166,14 @@ Mesh parameterize(Mesh mesh, const Options& options, Report& report) {
   mesh.parameterization.reset();
   const Census census = check(mesh);
   prepare(mesh, report);
-  const uint32_t wanted = (options.patches.value_or(usual_patches) + 1) / 3 * 3;
-  for (uint32_t patches = wanted; !mesh.parameterization; patches *= 2) {
-    if (patches > most_patches) fail(Fault::unsuitable, "found no map without a flipped triangle");
-    mesh.parameterization = try_to_map(mesh, census, patches, report);
-  }
+  const uint32_t wanted = to_multiple_of_three(options.patches.value_or(usual_patches));
+  const uint32_t needed = patches_for_topology(census) + (options.patches ? 0 : usual_patches / 2);
+  mesh.parameterization =
+      make_map(mesh, census, std::max(wanted, needed), !options.patches, report);
   const auto patches = static_cast<uint32_t>(3 * mesh.parameterization->faces.size() / 2);
-  if (patches > wanted) report.warn("the topology needs {} patches, not {}", patches, wanted);
+  if (needed > wanted || (options.patches && patches > wanted)) {
+    report.warn("made {} patches, not {}, to fit {}", patches, wanted, describe_topology(census));
+  }
   tell_figures(mesh, patches, report);
   return mesh;
 }

@@ -40,12 +40,19 @@ std::vector<uint32_t> ProgressiveMesh::present_triangles() const {
 
 bool ProgressiveMesh::can_collapse(uint32_t half_edge) const {
   if (valence(apex(half_edge)) == 3 || valence(apex(twin(half_edge))) == 3) return false;
-  uint32_t common_neighbors = 0;
-  for_each_spoke(head(half_edge), [&](uint32_t theirs) {
-    const uint32_t neighbor = head(theirs);
-    for_each_spoke(tail(half_edge), [&](uint32_t h) { common_neighbors += head(h) == neighbor; });
-  });
-  return common_neighbors == 2;
+  // The ends must share no neighbour but those two. A bit for each neighbour of the tail, by the
+  // low bits of its number, rules most out at once.
+  const auto bit = [](uint32_t vertex) { return uint64_t{1} << vertex % 64; };
+  uint64_t bits = 0;
+  for_each_spoke(tail(half_edge), [&](uint32_t h) { bits |= bit(head(h)); });
+  const uint32_t end = next_in_face(half_edge);
+  for (uint32_t h = next_spoke(next_spoke(twin(half_edge))); h != end; h = next_spoke(h)) {
+    if ((bits & bit(head(h))) == 0) continue;
+    bool is_shared = false;
+    for_each_spoke(tail(half_edge), [&](uint32_t mine) { is_shared |= head(mine) == head(h); });
+    if (is_shared) return false;
+  }
+  return true;
 }
 
 // Renames the tail of a half-edge in all its triangles but the two on that edge.

@@ -36,6 +36,7 @@ class Splitter {
     const uint32_t kept = map_.mesh.head(edge);
     map_.places[added] = map_.places[kept];
     map_.pinned[added] = map_.pinned[kept];
+    map_.mesh.for_each_spoke(added, [&](uint32_t h) { map_.measure_rest(face_of(h)); });
     unfold(edge, wedge_);
     // A wedge of a whole turn has no room for a flat vertex, so the other end leaves the cone.
     if (map_.pinned[kept] && wedge_.quarter_turns >= 3) {
@@ -123,7 +124,7 @@ int sweeps_for(uint32_t vertices) {
 
 }  // namespace
 
-bool prolong(Embedding& embedding, uint32_t vertices, Stage& stage) {
+bool prolong(Embedding& embedding, uint32_t vertices, Stage* stage) {
   const ProgressiveMesh& mesh = embedding.mesh;
   const auto all = static_cast<uint32_t>(mesh.positions().size());
   vertices = std::min(vertices, all);
@@ -135,7 +136,7 @@ bool prolong(Embedding& embedding, uint32_t vertices, Stage& stage) {
       if (!splitter.split()) return false;
     }
     relax_globally(embedding, sweeps_for(level));
-    stage.progress(static_cast<double>(level) / vertices);
+    if (stage) stage->progress(static_cast<double>(level) / vertices);
   }
   return true;
 }

@@ -7,7 +7,6 @@
 namespace aqp::param {
 namespace {
 
-constexpr double angle_weight = 0.25;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 // For the corners x, p and q: the area times the squared norm of the surface-to-domain Jacobian.
@@ -78,6 +77,11 @@ RestShape rest_shape(const dvec3& a, const dvec3& b, const dvec3& c) {
 
 double stretch_energy(const RestShape& rest, const Layout& layout) {
   return energy(rest, to_cartesian(layout[0]), to_cartesian(layout[1]), to_cartesian(layout[2]));
+}
+
+double angle_distortion(const RestShape& rest, const Layout& layout) {
+  const Layout p{to_cartesian(layout[0]), to_cartesian(layout[1]), to_cartesian(layout[2])};
+  return dirichlet(rest, p[0], p[1], p[2]) * rest.area / signed_area(p);
 }
 
 dvec2 relaxation_step(std::span<const RingPoint> ring, double boost) {

@@ -13,6 +13,8 @@
 
 namespace aqp::param {
 
+inline constexpr double angle_weight = 0.25;
+
 // A triangle's shape on the surface, in units in which a domain edge is about 1 long.
 struct RestShape {
   vec3 weights;  // half the cotangent at each corner
@@ -24,6 +26,9 @@ RestShape rest_shape(const dvec3& a, const dvec3& b, const dvec3& c);
 
 // Infinite if the triangle is flipped.
 double stretch_energy(const RestShape& rest, const Layout& layout);
+
+// The triangle's area on the surface, times (s/t + t/s) / 2 where s and t are its two stretches.
+double angle_distortion(const RestShape& rest, const Layout& layout);
 
 // A neighbour of a vertex, in Cartesian coordinates about that vertex, and the triangle whose
 // corners are the vertex, this neighbour and the next.
