@@ -123,6 +123,7 @@ std::vector<std::array<T, 3>> Tessellation::make_triangles(const Number& number)
       const T* low = &grid[v * side];
       const T* high = low + side;
       for (int u = 0; u < cells; ++u) {
+        if (low[u + 1] == high[u]) continue;  // both have snapped to corner 0 or 2
         if (low[u] != low[u + 1] && low[u] != high[u]) *out++ = {low[u], low[u + 1], high[u]};
         if (high[u + 1] != low[u + 1] && high[u + 1] != high[u]) {
           *out++ = {low[u + 1], high[u + 1], high[u]};
