@@ -83,6 +83,7 @@ $(PAGES): man/$$(@F).md | check-packages
 TEST_HEADER := $(BUILD)/obj/tests/support/catch.h
 $(BUILD)/obj/tests/%: private LANGUAGE += -Itests
 $(call objects,$(TESTS)) $(TEST_HEADER).gch: private CXXFLAGS += -O0
+$(BUILD)/obj/tests/support/patch_models.o: private CXXFLAGS += -O2
 $(call objects,$(filter %_test.cpp,$(TESTS))): private LANGUAGE += -iquote $(BUILD)/obj/tests
 $(call objects,$(filter %_test.cpp,$(TESTS))): $(TEST_HEADER).gch
 $(TEST_HEADER).gch: tests/support/catch.h | check-packages

@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
   return tool.run(argc, argv, [&] {
     pictures.prepare();
     output.prepare(pictures.is_sequence());
-    Renderer renderer;
+    Renderer renderer(pictures.pixel_count());
     const auto cameras = [&](const SourceInfo& source) { return pictures.cameras(source); };
     const Model model = input.read(detail_for(cameras, pictures.style()));
     renderer.render(model, cameras(model.source), pictures.style(), pictures.background(),

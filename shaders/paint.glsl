@@ -30,8 +30,10 @@ vec3 scale_light(vec3 srgb, float light) {
 void paint(vec3 albedo, vec3 normal) {
 #ifdef PAINT_FACING
   pixel = gl_FrontFacing ? vec4(1.0) : vec4(1.0, 0.0, 0.0, 1.0);
-  // On an outline, front and back meet at one depth, and rounding must not let the back win.
-  gl_FragDepth = gl_FragCoord.z + (gl_FrontFacing ? 0.0 : 1e-3 * (1.0 - gl_FragCoord.z));
+  // On an outline, front and back meet at one depth. The rasteriser rounds vertices to as little as a
+  // sixteenth of a pixel, and that must not let the back win.
+  float doubt = min(1e-3 + fwidth(gl_FragCoord.z) / 16.0, 0.5 * (1.0 - gl_FragCoord.z));
+  gl_FragDepth = gl_FragCoord.z + (gl_FrontFacing ? 0.0 : doubt);
 #else
   normal *= inversesqrt(max(dot(normal, normal), 1e-12)) * (gl_FrontFacing ? 1.0 : -1.0);
 #ifdef PAINT_NORMALS

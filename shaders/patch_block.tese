@@ -3,11 +3,11 @@
 
 layout(quads, equal_spacing, ccw) in;
 
-uniform float block_cells;
+uniform int block_cells;
 
 patch in Block block;
 
 void main() {
-  ivec2 place = block.start + ivec2(round(gl_TessCoord.xy * block_cells));
+  ivec2 place = block.start + ivec2(round(gl_TessCoord.xy * float(block_cells)));
   emit_vertex(place, block.corners, block.side_levels, block.slot, block.color);
 }

@@ -16,15 +16,10 @@ out vec4 surface_place;  // u and v, and the finest levels of the two maps that 
 flat out vec3 patch_color;
 flat out ivec2 patch_slot;
 
-struct Range {
-  vec4 base;
-  vec4 unit;
-};
-
-Range range_at(int corner, int level) {
-  int index = 2 * (level * corner_count + corner);
-  ivec2 texel = ivec2(index & ((1 << range_row_bits) - 1), index >> range_row_bits);
-  return Range(texelFetch(ranges, texel, 0), texelFetch(ranges, texel + ivec2(1, 0), 0));
+// 0 for the base, 1 for the step.
+vec4 range_at(int corner, int level, int part) {
+  int index = 2 * (level * corner_count + corner) + part;
+  return texelFetch(ranges, ivec2(index & ((1 << range_row_bits) - 1), index >> range_row_bits), 0);
 }
 
 // `place` counts cells from corner 0. Every patch that shares the vertex reaches the arithmetic
@@ -52,19 +47,21 @@ void emit_vertex(ivec2 place, ivec4 corners, ivec4 side_levels, ivec2 slot, vec3
   uvec3 displacement =
       texelFetch(displacements, level_origin(slot, finest_levels.x, level) + texel, 0).xyz;
 
-  // At level 0, a range is the corner itself.
+  // Blend the ranges of four corners, or of a side's two. A corner is its own range of level 0.
   bool at_corner = on_side && (place.x & (cells - 1)) == 0;
-  corners = at_corner ? ivec4(place.x == 0 ? corners.x : corners.y) : corners;
-  corners = on_side ? corners.xyyx : corners;
+  int blended = at_corner ? 1 : on_side ? 2 : 4;
+  corners.x = at_corner && place.x != 0 ? corners.y : corners.x;
   vec2 t = at_corner ? vec2(0.0) : vec2(place) / float(cells);
+  vec4 weights = vec4(1.0 - t.x, t.x, t.x, 1.0 - t.x) * vec4(1.0 - t.y, 1.0 - t.y, t.y, t.y);
   level = at_corner ? 0 : level;
-
-  Range r0 = range_at(corners.x, level);
-  Range r1 = range_at(corners.y, level);
-  Range r2 = range_at(corners.z, level);
-  Range r3 = range_at(corners.w, level);
-  vec4 base = mix(mix(r0.base, r1.base, t.x), mix(r3.base, r2.base, t.x), t.y);
-  vec4 unit = mix(mix(r0.unit, r1.unit, t.x), mix(r3.unit, r2.unit, t.x), t.y);
+  vec4 base = vec4(0.0);
+  vec4 unit = vec4(0.0);
+  for (int k = 0; k < blended; ++k) {
+    base += weights.x * range_at(corners.x, level, 0);
+    unit += weights.x * range_at(corners.x, level, 1);
+    weights = weights.yzwx;
+    corners = corners.yzwx;
+  }
   gl_Position = to_clip * vec4(base.xyz + unit.xyz * vec3(displacement), 1.0);
 
   surface_place.xy = vec2(texel) / float(cells);

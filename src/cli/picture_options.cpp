@@ -74,6 +74,11 @@ void PictureOptions::prepare() {
   shots_ = blaming(source->name(), [&] { return parse_camera_path(as_text(source->take_rest())); });
 }
 
+uint64_t PictureOptions::pixel_count() const {
+  const size_t frames = shots_.empty() ? static_cast<size_t>(orbit_.value_or(1)) : shots_.size();
+  return frames * static_cast<uint64_t>(lens_.size.x * lens_.size.y);
+}
+
 std::vector<Camera> PictureOptions::cameras(const SourceInfo& source) const {
   if (shots_.empty()) {
     const Box box{source.lo, source.hi};

@@ -20,7 +20,8 @@ class PictureOptions {
   void prepare();
 
   const Style& style() const { return style_; }
-  ivec2 size() const { return lens_.size; }
+  // Of all the pictures.
+  uint64_t pixel_count() const;
   Rgba background() const { return background_; }
   // Whether the pictures are numbered, though there may be only one.
   bool is_sequence() const { return orbit_.has_value() || !path_.empty(); }

@@ -38,8 +38,8 @@ Bytes decode_meshopt(const Node& settings, ByteSpan packed) {
   }
   Bytes bytes(count * stride);
   auto* decode = meshopt_decodeVertexBuffer;
-if (mode == "TRIANGLES") decode = meshopt_decodeIndexBuffer;
-if (mode == "INDICES") decode = meshopt_decodeIndexSequence;
+  if (mode == "TRIANGLES") decode = meshopt_decodeIndexBuffer;
+  if (mode == "INDICES") decode = meshopt_decodeIndexSequence;
   if (decode(bytes.data(), count, stride, packed.data(), packed.size()) != 0) {
     fail_to_decode("meshopt");
   }

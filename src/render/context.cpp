@@ -52,7 +52,7 @@ bool can_cache_shaders() {
 
 }  // namespace
 
-void configure_driver(unsigned threads) {
+void configure_driver(unsigned threads, uint64_t pixels) {
   const auto suggest = [](const char* name, const std::string& value) {
     setenv(name, value.c_str(), 0);
   };
@@ -60,6 +60,10 @@ void configure_driver(unsigned threads) {
   if (!can_cache_shaders()) suggest("MESA_SHADER_CACHE_DISABLE", "true");
   // With no threads of its own, llvmpipe rasterises on ours.
   suggest("LP_NUM_THREADS", std::to_string(threads == 1 ? 0 : threads));
+  // Unoptimised, llvmpipe's shaders compile in half the time and run 40% slower, with the same
+  // result. Optimising pays from about here.
+  constexpr uint64_t pixels_worth_optimising = 1 << 20;
+  if (pixels < pixels_worth_optimising) suggest("GALLIVM_PERF", "nopt");
 }
 
 Context::Context() {
@@ -75,12 +79,6 @@ Context::Context() {
          "no usable driver; install the packages libegl1, libegl-mesa0, libgles2 and "
          "libgl1-mesa-dri");
   });
-}
-
-Context::~Context() {
-  eglMakeCurrent(display_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
-  eglDestroyContext(display_, context_);
-  eglTerminate(display_);
 }
 
 bool Context::start(unsigned platform, void* native_display) {

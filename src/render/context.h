@@ -1,24 +1,23 @@
 // An OpenGL ES 3 context that needs no display.
 #pragma once
 
+#include <cstdint>
 #include <string>
 
 namespace aqp {
 
-// Sets the environment that Mesa reads: no messages, and at most `threads` to rasterise.
-// What the user has set stays. Call it once, before any thread is started.
-void configure_driver(unsigned threads);
+// Sets the environment that Mesa reads, to suit a run that draws `pixels` in all on at most
+// `threads`, and prints nothing. What the user has set stays. Call it before any thread is started.
+void configure_driver(unsigned threads, uint64_t pixels);
 
+// It lasts as long as the process: taking a driver down is slow, and of no use just before the end.
 class Context {
  public:
   // Tries each real device, and then software. Throws Fault::io, saying what to install. Loading a
   // driver is slow, so this may run on another thread; the context is left current on none.
   Context();
-  ~Context();
-  Context(const Context&) = delete;
-  Context& operator=(const Context&) = delete;
 
-  // For the calling thread. Every GL object must be gone before the context is.
+  // For the calling thread.
   void make_current() const;
   // "llvmpipe (LLVM 15.0.6, 256 bits)"
   const std::string& renderer() const { return renderer_; }

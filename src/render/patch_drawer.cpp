@@ -147,7 +147,7 @@ class PatchDrawer final : public Drawer {
     program_.set("finest_levels", atlas.finest_levels);
     program_.set("texel_sizes", atlas.texel_sizes);
     program_.set("patch_level", batch.level);
-    program_.set("block_cells", static_cast<float>(cells_at(std::min(batch.level, block_level))));
+    program_.set("block_cells", cells_at(std::min(batch.level, block_level)));
 
     const Grid& grid = grids_[batch.level];
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, grid.indices.name());

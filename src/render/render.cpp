@@ -8,10 +8,10 @@
 
 namespace aqp {
 
-Renderer::Renderer() {
-  configure_driver(thread_count());
+Renderer::Renderer(uint64_t pixels) {
+  configure_driver(thread_count(), pixels);
   context_ = std::async(thread_count() > 1 ? std::launch::async : std::launch::deferred,
-                        [] { return std::make_unique<Context>(); });
+                        [] { return Context(); });
 }
 
 void Renderer::render(const Model& model, std::span<const Camera> cameras, const Style& style,
@@ -20,7 +20,7 @@ void Renderer::render(const Model& model, std::span<const Camera> cameras, const
   std::optional<Stage> stage(std::in_place, report, "prepare");
   const std::unique_ptr<Drawer> drawer = make_drawer(model, style);
   stage.emplace(report, "context");
-  context_.get()->make_current();
+  context_.get().make_current();
   report.note("drawing with {}", name());
   const Canvas canvas(cameras.front().size, background, style.shade);
 

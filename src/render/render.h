@@ -3,7 +3,6 @@
 
 #include <functional>
 #include <future>
-#include <memory>
 #include <span>
 
 #include "base/report.h"
@@ -17,19 +16,19 @@ namespace aqp {
 
 class Renderer {
  public:
-  // Starts loading the driver, which takes longer than most models do. No other thread may be
-  // running yet, and there is one Renderer in a process.
-  Renderer();
+  // Starts loading the driver, which takes longer than most models do. `pixels` counts those of all
+  // the frames. No other thread may be running yet.
+  explicit Renderer(uint64_t pixels);
 
   // Calls `take` with the frame of each camera. The cameras must have one size.
   void render(const Model& model, std::span<const Camera> cameras, const Style& style,
               Rgba background, Report& report, const std::function<void(const Frame&)>& take);
 
   // The GL driver's.
-  const std::string& name() const { return context_.get()->renderer(); }
+  const std::string& name() const { return context_.get().renderer(); }
 
  private:
-  std::shared_future<std::unique_ptr<Context>> context_;
+  std::shared_future<Context> context_;
 };
 
 // What to read of a multiresolution model for the cameras that its source calls for.

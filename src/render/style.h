@@ -14,7 +14,7 @@ enum class Tessellator { instanced, hardware };
 struct Style {
   Shade shade = Shade::color;
   Tessellator tessellator = Tessellator::instanced;
-  CutTarget target;
+  CutTarget target{};
   // Limits to keep to where the driver offers more.
   int largest_texture = std::numeric_limits<int>::max();
   bool uses_s3tc = true;

@@ -73,13 +73,14 @@ Sphere sphere_around(const Box& box) {
 }
 
 ViewAngles default_angles(const Box& box, UpAxis up) {
-  // Each face of the box pulls the eye toward it by its area, and the front pulls hardest: a cube
-  // is seen from 17 degrees to the right and 10 above.
-  const dvec3 pull(0.3, 0.18, 1);
+  // Each face of the box pulls the eye toward it by the square of its area, and the front pulls
+  // hardest: a cube is seen from 14 degrees to the right and 9 above.
+  const dvec3 pull(0.25, 0.16, 1);
   const dvec3 size = glm::abs(box.size() * stage_axes(up)) / sphere_around(box).radius;
   // A line has no faces, so every side counts for a little.
   const dvec3 sides = size + 0.01;
-  return angles_of(pull * dvec3(sides.y * sides.z, sides.z * sides.x, sides.x * sides.y));
+  const dvec3 areas(sides.y * sides.z, sides.z * sides.x, sides.x * sides.y);
+  return angles_of(pull * areas * areas);
 }
 
 std::vector<Camera> orbit(const Box& box, const Lens& lens, const ViewAngles& angles, int count) {

@@ -11,7 +11,7 @@ struct CutTarget {
   // maps, so edges show only on the outline, where this length strays by a fraction of a pixel.
   double tolerance = 4;
   // The tolerance is raised until the cut has at most so many, or is the coarsest.
-  std::optional<uint64_t> triangles;
+  std::optional<uint64_t> triangles{};
 };
 
 }  // namespace aqp
