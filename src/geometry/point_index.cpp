@@ -1,5 +1,6 @@
 #include "geometry/point_index.h"
 
+#include <algorithm>
 #include <limits>
 #include <vector>
 
@@ -55,6 +56,16 @@ class Shortlist {
     return true;
   }
 
+  // The tree skips points so far away that their squared distance overflows.
+  void add_unreachable() {
+    for (uint32_t i = 0; !full() && i < sites_.points.size(); ++i) {
+      if (std::any_of(room_.data(), room_.data() + count_,
+                      [&](const Neighbor& n) { return n.index == i; }))
+        continue;
+      insert({i, std::numeric_limits<float>::infinity()});
+    }
+  }
+
  private:
   static bool precedes(const Neighbor& a, const Neighbor& b) {
     return a.squared_distance < b.squared_distance ||
@@ -97,6 +108,7 @@ PointIndex::~PointIndex() = default;
 std::span<Neighbor> PointIndex::nearest(const vec3& query, std::span<Neighbor> room) const {
   Shortlist shortlist(tree_->sites, room);
   if (!room.empty()) tree_->kd.findNeighbors(shortlist, &query.x, {});
+  shortlist.add_unreachable();
   return shortlist.found();
 }
 

@@ -16,6 +16,9 @@ constexpr size_t density_neighbors = 10;
 // Fewer samples than this are all landmarks.
 constexpr uint32_t least_to_thin = 2000;
 
+// In the samples' unit: far below the finest cell, but safe to divide by.
+constexpr float least_area = 1e-18f;
+
 // A sample is suspect if it has this many times the median area, and then it is an outlier
 constexpr float suspect_area = 4;
 // if its area is this many times that of its neighbours, as when it hovers over a dense surface,
@@ -23,6 +26,11 @@ constexpr float lonely_area = 4;
 // or if the suspects around it are as rough as this, which points scattered in space are.
 constexpr float scattered_roughness = 0.35f;
 constexpr size_t outlier_neighbors = 16;
+
+// Noise is measured over runs of the Z-order, between samples that are close in it and in space.
+constexpr size_t noise_run = 32;
+constexpr size_t noise_lag = 3;
+constexpr float noise_reach = 4;  // in sample spacings
 
 struct Disc {
   vec3 center{0};
@@ -83,29 +91,52 @@ void estimate_areas(Samples& samples) {
       if (9 * squared_length(samples.positions[i] - disc.center) > disc.squared_radius) {
         disc = measure_disc(samples.positions[i], index);
       }
-      samples.areas[i] = disc.area_per_landmark / static_cast<float>(stride);
+      samples.areas[i] = std::max(disc.area_per_landmark / static_cast<float>(stride), least_area);
     }
   });
 }
 
-uint32_t remove_outliers(Samples& samples) {
+bool remove_outliers(Samples& samples) {
   const float limit = suspect_area * quantile(samples.areas, 0.5);
   std::vector<uint32_t> suspects;
   for (uint32_t i = 0; i < samples.count(); ++i) {
     if (samples.areas[i] > limit) suspects.push_back(i);
   }
-  if (suspects.empty()) return 0;
+  if (suspects.empty()) return false;
 
   const std::vector<uint8_t> is_outlier = find_outliers(samples, suspects);
   std::vector<uint32_t> kept;
   for (uint32_t i = 0; i < samples.count(); ++i) {
     if (is_outlier[i] == 0) kept.push_back(i);
   }
-  const uint32_t removed = samples.count() - static_cast<uint32_t>(kept.size());
-  if (removed == 0) return 0;
+  if (kept.size() == samples.count()) return false;
   samples.select(kept);
-  estimate_areas(samples);
-  return removed;
+  return true;
+}
+
+// The chord between two points of a circle is at right angles to the sum of their normals. So what
+// a chord has along that sum is noise, and not curvature; and the median ignores sharp edges.
+void estimate_noise(Samples& samples) {
+  samples.noise_variances.resize(samples.count());
+  parallel_blocks(samples.count(), noise_run, [&](size_t begin, size_t end) {
+    std::vector<float> squares;
+    squares.reserve(noise_run * noise_lag);
+    for (size_t i = begin; i < end; ++i) {
+      for (size_t j = i + 1; j <= i + noise_lag && j < samples.count(); ++j) {
+        const vec3 chord = samples.positions[j] - samples.positions[i];
+        const vec3 normal = samples.normals[i] + samples.normals[j];
+        const bool face_alike = squared_length(normal) > 2;
+        if (!face_alike || squared_length(chord) > noise_reach * noise_reach * samples.areas[i]) {
+          continue;
+        }
+        const float along = glm::dot(chord, normal);
+        squares.push_back(along * along / squared_length(normal));
+      }
+    }
+    // For Gaussian noise, the median square of a difference is 0.91 of the variance.
+    const float variance = squares.empty() ? 0 : quantile(std::move(squares), 0.5) / 0.91f;
+    std::fill(&samples.noise_variances[begin], samples.noise_variances.data() + end, variance);
+  });
 }
 
 }  // namespace aqp::reconstruct

@@ -74,7 +74,7 @@ bool mend_in_place(Mesh& mesh, const Options& options, Report& report) {
   const Census census = take_census(mesh.triangles, mesh.vertex_count());
   const bool is_sound = census.is_closed_manifold();
   if (!is_sound && !repair(mesh, options, report)) {
-    report.warn("reconstructing, because the mesh is too open to repair in place ({})",
+    report.loss("gave up the triangles, because the mesh is too open to repair in place ({})",
                 census.defects());
     return false;
   }

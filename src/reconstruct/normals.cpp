@@ -49,25 +49,57 @@ Verdict audit_normals(const Samples& samples) {
   if (planar < least_evidence) return Verdict::sound;
   // By chance, seven in ten would be astray and one in two opposed.
   if (astray > (all_alike ? planar / 10 : planar / 2)) return Verdict::unrelated;
-  return opposed > planar / 20 ? Verdict::inconsistent : Verdict::sound;
+  if (opposed > planar / 20 || closes_if_reoriented(samples)) return Verdict::inconsistent;
+  return Verdict::sound;
 }
+
+// Fits planes of one size at places that follow the Z-order.
+class PlaneFitter {
+ public:
+  PlaneFitter(size_t neighbors, const PointIndex& index, std::span<const vec3> points)
+      : neighbors_(neighbors), index_(index), points_(points) {}
+
+  const PlaneFit& fit(const vec3& place) {
+    // Within a third of its radius, the last wide fit is as good as a new one. The variance across
+    // a disc is a quarter of its squared radius.
+    if (neighbors_ == neighborhoods[0] ||
+        9 * squared_length(place - last_place_) >= 4 * last_.variances[1]) {
+      last_ = fit_plane_near(place, neighbors_, index_, points_);
+      last_place_ = place;
+    }
+    return last_;
+  }
+
+ private:
+  size_t neighbors_;
+  const PointIndex& index_;
+  std::span<const vec3> points_;
+  vec3 last_place_{0};
+  PlaneFit last_;
+};
 
 // Fills in the zero normals, with either sign. Returns how far each normal can be trusted, 0 to 1.
 std::vector<float> estimate_directions(Samples& samples, const PointIndex& index) {
   std::vector<float> confidences(samples.count(), 1);
-  parallel_for(samples.count(), [&](uint32_t i) {
-    if (samples.normals[i] != vec3(0)) return;
-    float best = 2;
+  parallel_blocks(samples.count(), 1024, [&](size_t begin, size_t end) {
+    std::vector<PlaneFitter> fitters;
     for (const size_t count : neighborhoods) {
-      const PlaneFit plane = fit_plane_near(samples.positions[i], count, index, samples.positions);
-      if (plane.roughness() < best) {
-        best = plane.roughness();
-        samples.normals[i] = plane.normal;
-      }
       // A neighbourhood that is a good part of the cloud says nothing of one place.
-      if (best <= smooth_enough || 30 * count > samples.count()) break;
+      if (fitters.empty() || 10 * count <= samples.count()) {
+        fitters.emplace_back(count, index, samples.positions);
+      }
     }
-    confidences[i] = 1 - best;
+    for (size_t i = begin; i < end; ++i) {
+      if (samples.normals[i] != vec3(0)) continue;
+      confidences[i] = -1;
+      for (PlaneFitter& fitter : fitters) {
+        const PlaneFit& plane = fitter.fit(samples.positions[i]);
+        if (1 - plane.roughness() <= confidences[i]) continue;
+        confidences[i] = 1 - plane.roughness();
+        samples.normals[i] = plane.normal;
+        if (plane.roughness() <= smooth_enough) break;
+      }
+    }
   });
   return confidences;
 }

@@ -57,6 +57,12 @@ Posture measure_posture(const Samples& samples, std::span<const uint32_t> piece)
   return posture;
 }
 
+Posture measure_posture(const Samples& samples) {
+  std::vector<uint32_t> all(samples.count());
+  std::iota(all.begin(), all.end(), 0u);
+  return measure_posture(samples, all);
+}
+
 // A scanner spreads its samples evenly over directions, not over the surface. So from its place,
 // their solid angles vary far less than their areas do.
 bool was_scanned_from(const Samples& samples, const dvec3& sensor) {
@@ -144,6 +150,17 @@ void orient_pieces(Samples& samples, std::span<const std::vector<uint32_t>> piec
   }
 }
 
+void orient_by_votes(Samples& samples, std::span<const float> confidences,
+                     const PointIndex& index) {
+  const Signs signs = settle_votes(samples.count(), collect_votes(samples, confidences, index));
+  std::vector<std::vector<uint32_t>> pieces(signs.piece_count);
+  for (uint32_t i = 0; i < samples.count(); ++i) {
+    if (signs.is_turned[i]) samples.normals[i] = -samples.normals[i];
+    pieces[signs.pieces[i]].push_back(i);
+  }
+  orient_pieces(samples, pieces);
+}
+
 }  // namespace
 
 // The product of the normals' parts across the line between the points. Unlike the plain product,
@@ -162,13 +179,22 @@ void orient_normals(Samples& samples, std::span<const float> confidences, const 
     });
     return;
   }
-  const Signs signs = settle_votes(samples.count(), collect_votes(samples, confidences, index));
-  std::vector<std::vector<uint32_t>> pieces(signs.piece_count);
-  for (uint32_t i = 0; i < samples.count(); ++i) {
-    if (signs.is_turned[i]) samples.normals[i] = -samples.normals[i];
-    pieces[signs.pieces[i]].push_back(i);
+  orient_by_votes(samples, confidences, index);
+}
+
+bool closes_if_reoriented(const Samples& samples) {
+  constexpr uint32_t most_probes = 20'000;
+  constexpr double surely_open = 0.12, surely_closed = 0.04;
+  if (glm::length(measure_posture(samples).mean_normal) < surely_open) return false;
+  Samples probes;
+  for (uint32_t i = 0; i < samples.count(); i += samples.count() / most_probes + 1) {
+    probes.positions.push_back(samples.positions[i]);
+    probes.normals.push_back(samples.normals[i]);
+    probes.areas.push_back(samples.areas[i]);
   }
-  orient_pieces(samples, pieces);
+  orient_by_votes(probes, std::vector(probes.count(), 1.0f), PointIndex(probes.positions));
+  const Posture posture = measure_posture(probes);
+  return posture.is_closed() && glm::length(posture.mean_normal) < surely_closed;
 }
 
 void orient_like(Samples& samples, std::span<const uint32_t> followers,
@@ -180,9 +206,7 @@ void orient_like(Samples& samples, std::span<const uint32_t> followers,
 }
 
 bool faces_inward(const Samples& samples) {
-  std::vector<uint32_t> all(samples.count());
-  std::iota(all.begin(), all.end(), 0u);
-  const Posture posture = measure_posture(samples, all);
+  const Posture posture = measure_posture(samples);
   return posture.is_closed() && posture.is_backward();
 }
 

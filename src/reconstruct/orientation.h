@@ -19,6 +19,10 @@ void orient_normals(Samples& samples, std::span<const float> confidences, const 
 void orient_like(Samples& samples, std::span<const uint32_t> followers,
                  std::span<const uint32_t> leaders);
 
+// Whether the normals describe an open surface, but would describe a closed one if neighbours
+// agreed. That shows whole faces to be turned, which few pairs of neighbours would.
+bool closes_if_reoriented(const Samples& samples);
+
 // Whether the samples enclose something, and their normals point into it.
 bool faces_inward(const Samples& samples);
 

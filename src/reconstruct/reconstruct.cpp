@@ -3,13 +3,14 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "geometry/repair.h"
 #include "mesh/edit.h"
 #include "reconstruct/components.h"
 #include "reconstruct/density.h"
+#include "reconstruct/handles.h"
 #include "reconstruct/in_place.h"
 #include "reconstruct/normals.h"
 #include "reconstruct/orientation.h"
-#include "reconstruct/plane_fit.h"
 #include "reconstruct/slivers.h"
 #include "reconstruct/solver.h"
 #include "reconstruct/support.h"
@@ -22,19 +23,15 @@ namespace {
 constexpr double depth_cube_scale = 1.1;
 constexpr double octree_scale = 2 * depth_cube_scale;
 
-// The default depth suits the denser parts of a cloud; the octree adapts to the rest.
-constexpr double dense_quantile = 0.25;
 // A mesh has edges and flat faces to keep, however few its vertices.
 constexpr int least_mesh_depth = 7;
 constexpr double mesh_samples_per_square = 2;
 constexpr double least_mesh_samples = 20'000, most_mesh_samples = 30'000'000;
 
-constexpr uint32_t least_points = 4;
-
 // Cells a little shorter than the mesh's edges.
 int depth_for_mesh(const Mesh& mesh, double area) {
   const MortonCube cube = MortonCube::around(local_bounds(mesh), depth_cube_scale);
-  return std::clamp(natural_level(area / mesh.triangle_count(), cube), least_mesh_depth,
+  return std::clamp(level_for_square(area / mesh.triangle_count(), cube), least_mesh_depth,
                     greatest_depth);
 }
 
@@ -43,18 +40,6 @@ Samples sample_mesh(const Mesh& mesh, double area, int depth) {
   const double count = mesh_samples_per_square * area / (cell * cell);
   return samples_of_surface(
       mesh, static_cast<size_t>(std::clamp(count, least_mesh_samples, most_mesh_samples)));
-}
-
-void require_surface(const Samples& samples) {
-  if (samples.count() < least_points) {
-    fail(Fault::unsuitable, "{} cannot outline a surface; at least {} are needed",
-         counted(samples.count(), "distinct point"), least_points);
-  }
-  // Thinner than the finest cell.
-  const dvec3 variances = fit_plane(samples.positions).variances;
-  if (variances[1] <= std::ldexp(variances[2], -2 * greatest_depth)) {
-    fail(Fault::unsuitable, "the points lie on a line, and so outline no surface");
-  }
 }
 
 void report_lost_attributes(const Mesh& input, Report& report) {
@@ -69,49 +54,54 @@ void report_lost_attributes(const Mesh& input, Report& report) {
 }
 
 // For a mesh, this also settles the depth.
-Samples take_samples(Mesh input, std::optional<int>& depth, Report& report) {
+Samples take_samples(Mesh input, bool force, std::optional<int>& depth, Report& report) {
   const Stage stage(report, "sample");
   report_lost_attributes(input, report);
   const double area = surface_area(input);
-  const bool is_surface = area > 0;
-  if (is_surface) {
-    remove_unused_vertices(input);
-    if (!depth) depth = depth_for_mesh(input, area);
+  if (area == 0) return samples_of_cloud(std::move(input), report);
+  // The winding gives the normals. Without --force, the attempt at repair has seen to it.
+  if (force && take_census(input.triangles, input.vertex_count()).miswound_edges != 0) {
+    make_manifold(input).tell(report);
   }
-  Samples samples =
-      is_surface ? sample_mesh(input, area, *depth) : samples_of_cloud(std::move(input), report);
-  if (samples.count() >= least_points) estimate_areas(samples);
-  if (!is_surface && samples.count() >= least_points) {
-    const uint32_t outliers = remove_outliers(samples);
-    if (outliers != 0) report.loss("dropped {}", counted(outliers, "outlying point"));
-  }
-  require_surface(samples);
-  report.figure("samples", samples.count());
-  return samples;
+  remove_unused_vertices(input);
+  if (!depth) depth = depth_for_mesh(input, area);
+  return sample_mesh(input, area, *depth);
 }
 
 void orient(Samples& samples, const dvec3& sensor, const Options& options, Report& report) {
   const Stage stage(report, "normals");
   ensure_normals(samples, sensor, report);
+  estimate_noise(samples);
   // Trimmed, a room that was scanned from within should still face inward.
   if (options.trim || !faces_inward(samples)) return;
   for (vec3& normal : samples.normals) normal = -normal;
   report.warn("turned the normals, which pointed inward");
 }
 
-Isosurface screened_poisson(const Samples& samples, const MortonCube& cube, int depth,
-                            Report& report) {
+// A handful of points gets a larger cube, so that even they are not far apart on its first level.
+MortonCube octree_cube(const Samples& samples) {
+  const Box box = bounds(samples.positions);
+  const double widest_cell =
+      0.75 * std::sqrt(*std::min_element(samples.areas.begin(), samples.areas.end()));
+  return MortonCube::around(
+      box,
+      std::max(octree_scale, std::ldexp(widest_cell, first_solved_level) / box.longest_side()));
+}
+
+Mesh screened_poisson(const Samples& samples, const MortonCube& cube, int depth, Report& report) {
   std::optional<Stage> stage(std::in_place, report, "octree");
   std::vector<std::vector<Splat>> splats = make_splats(samples, cube, depth + 1);
-  const Octree octree = build_octree(splats);
+  Octree octree = build_octree(splats);
   const int reached = static_cast<int>(octree.size()) - 2;
   if (reached < depth) report.note("the samples are too sparse for a depth above {}", reached);
   report.figure("depth", reached);
 
   stage.emplace(report, "solve");
-  const Field indicator = solve_indicator(octree, std::move(splats), *stage);
+  Field indicator = solve_indicator(octree, std::move(splats), *stage);
   stage.emplace(report, "isosurface");
-  return extract_isosurface(octree, indicator, cube);
+  Isosurface surface =
+      extract_isosurface(std::exchange(octree, {}), std::exchange(indicator, {}), cube);
+  return remove_slivers(std::move(surface));
 }
 
 // Bubbles and blobs that the solver made up, far from any sample.
@@ -155,6 +145,12 @@ void finish(Mesh& mesh, const Samples& samples, double cell_size, const Options&
     wind_outward(mesh, components);
   }
   remove_unused_vertices(mesh);
+  // By Euler's formula, a closed mesh with this many vertices has handles.
+  if (!options.trim && mesh.vertex_count() < mesh.triangle_count() / 2 + 2 * components.count) {
+    const uint32_t handles = remove_tiny_handles(mesh);
+    if (handles != 0) report.warn("removed {}", counted(handles, "tiny handle"));
+    remove_unused_vertices(mesh);
+  }
   if (!samples.colors.empty()) mesh.colors = support().colors(mesh);
   report.figure("components", components.count);
 }
@@ -167,22 +163,19 @@ Mesh reconstruct(Mesh input, const Options& options, Report& report) {
 
   const dvec3 origin = input.origin;
   std::optional<int> depth = options.depth;
-  Samples samples = take_samples(std::move(input), depth, report);
-  orient(samples, -origin, options, report);
+  Samples samples = take_samples(std::move(input), options.force, depth, report);
+  report.figure("samples", samples.count());
+  orient(samples, -(origin + samples.origin) / samples.unit, options, report);
 
-  const MortonCube cube = MortonCube::around(bounds(samples.positions), octree_scale);
-  if (!depth) {
-    const int level = natural_level(quantile(samples.areas, dense_quantile), cube);
-    depth = std::clamp(level - 1, least_depth, greatest_depth);
-  }
-  Isosurface surface = screened_poisson(samples, cube, *depth, report);
-  Mesh mesh;
-  {
-    const Stage stage(report, "slivers");
-    mesh = collapse_slivers(std::move(surface));
-  }
+  const MortonCube cube = octree_cube(samples);
+  if (!depth) depth = std::clamp(natural_level(samples, cube) - 1, least_depth, greatest_depth);
+  Mesh mesh = screened_poisson(samples, cube, *depth, report);
   finish(mesh, samples, std::ldexp(cube.side, -*depth - 1), options, report);
-  mesh.origin = origin;
+  constexpr double largest = std::numeric_limits<float>::max();
+  for (vec3& position : mesh.positions) {
+    position = glm::clamp(samples.unit * dvec3(position), -largest, largest);
+  }
+  mesh.origin = origin + samples.origin;
   return mesh;
 }
 

@@ -1,6 +1,6 @@
 // With lengths in cells, each level minimises
 //
-//   sum over grid edges of (difference of χ + V)²  +  screening x sum over splats of area x χ²
+//   sum over grid edges of (difference of χ + V)²  +  sum over splats of screening x χ²
 //
 // where V is the splats' normals spread by a B-spline, and χ is trilinear between the nodes. The
 // multigrid is cascadic, as the paper's: each level starts from the solution of the one before, and
@@ -8,157 +8,98 @@
 #include "reconstruct/solver.h"
 
 #include <algorithm>
-#include <cstring>
+#include <bit>
 
 #include "base/parallel.h"
+#include "reconstruct/blocks.h"
 
 namespace aqp::reconstruct {
 namespace {
 
 constexpr float outside = -0.5f;
-// How firmly the surface is held to the samples' positions, as against their normals.
-constexpr float screening = 4;
 // Sweeps on the finest level. Each coarser one is a quarter of the work, and gets twice as many.
-constexpr int least_sweeps = 10;
-constexpr int most_sweeps = 40;
+constexpr int least_sweeps = 8;
+constexpr int most_sweeps = 32;
 constexpr size_t bricks_per_task = 64;
 
-// A brick's nodes and one more on each side, from -1 to 4.
-constexpr size_t halo_row = 6, halo_slab = 36;
-using Halo = std::array<float, 216>;
+constexpr Row node_places{0, 1, 2, 3};
 
-size_t halo_slot(const ivec3& local) {
-  return static_cast<size_t>(local.x + 1 + 6 * (local.y + 1) + 36 * (local.z + 1));
+Row positive_part(Row row) {
+  return row > 0 ? row : 0;
 }
 
-// Calls visit(slot in the brick, slot in its halo) for each node.
-template <class Visit>
-void for_each_node(const Visit& visit) {
-  for (size_t z = 0; z < 4; ++z) {
-    for (size_t y = 0; y < 4; ++y) {
-      for (size_t x = 0; x < 4; ++x) {
-        visit(x + 4 * y + 16 * z, x + 1 + halo_row * (y + 1) + halo_slab * (z + 1));
-      }
-    }
-  }
+// A triangle of this half width about `center`, at the four nodes of a brick along one axis.
+Row tent(float center, float half_width) {
+  const Row offset = node_places - center;
+  return positive_part(half_width - (offset > -offset ? offset : -offset));
 }
 
-// Nodes of absent bricks read as zero. They are never next to a node that is solved for.
-void gather_halo(std::span<const Block> blocks, const Neighborhood& around, Halo& halo) {
-  static constexpr Block absent{};
-  std::array<const float*, Neighborhood::size> sources{};
-#pragma GCC unroll 27
-  for (int n = 0; n < Neighborhood::size; ++n) {
-    const uint32_t brick = around[Neighborhood::step(n)];
-    sources[static_cast<size_t>(n)] = brick == none ? absent.data() : blocks[brick].data();
-  }
-#pragma GCC unroll 36
-  for (size_t row = 0; row < 36; ++row) {
-    const size_t y = row % 6 + 3, z = row / 6 + 3;  // from the corner of the lowest neighbour
-    const size_t source = 3 * (y / 4) + 9 * (z / 4), start = 4 * (y % 4) + 16 * (z % 4);
-    float* out = &halo[row * halo_row];
-    out[0] = sources[source][start + 3];
-    std::memcpy(out + 1, sources[source + 1] + start, 4 * sizeof(float));
-    out[5] = sources[source + 2][start];
-  }
-}
-
-// Trilinear interpolation from the level before, as halving along one axis after another. A mean of
-// two never leaves their range, which the isosurface relies on where levels meet.
-Block prolong(const Level& coarse, std::span<const Block> blocks, uint32_t parent, uint64_t code) {
-  const ivec3 first = 2 * octant(static_cast<int>(code % 8));
-  std::array<std::array<vec4, 3>, 3> rows{};
-  for (size_t z = 0; z < 3; ++z) {
-    for (size_t y = 0; y < 3; ++y) {
-      const auto at = [&](int x) {
-        const ivec3 node = first + ivec3(x, y, z);
-        const uint32_t brick = coarse.neighbors[parent][node >> 2];
-        return brick == none ? 0 : blocks[brick][slot_of(node & 3)];
-      };
-      const float a = at(0), b = at(1), c = at(2);
-      rows[z][y] = {a, (a + b) / 2, b, (b + c) / 2};
-    }
-  }
-  Block block;
-  for (size_t z = 0; z < 4; ++z) {
-    for (size_t y = 0; y < 4; ++y) {
-      const auto row = [&](size_t slab) {
-        return (rows[slab][y / 2] + rows[slab][(y + 1) / 2]) / 2.0f;
-      };
-      const vec4 values = (row(z / 2) + row((z + 1) / 2)) / 2.0f;
-      std::memcpy(&block[4 * y + 16 * z], &values, sizeof values);
-    }
-  }
-  return block;
-}
-
-std::vector<Block> prolong(const Level& coarse, std::span<const Block> blocks, const Level& fine) {
-  std::vector<Block> result(fine.size());
-  parallel_for(fine.size(), [&](uint32_t b) {
-    result[b] = prolong(coarse, blocks, fine.parents[b], fine.codes[b]);
-  });
-  return result;
-}
-
-// The quadratic B-spline about a point and its slope, at the four nodes of a brick along one axis.
+// The quadratic B-spline about a point, and how fast it falls, along one axis.
 struct Kernel {
   static constexpr float reach = 1.5f;
 
-  explicit Kernel(float center) {
-    const vec4 t = vec4(0, 1, 2, 3) - center;
-    const vec4 a = glm::max(1.5f - glm::abs(t), 0.0f), b = glm::max(0.5f - glm::abs(t), 0.0f);
-    value = 0.5f * a * a - 1.5f * b * b;
-    slope = glm::max(1.0f - glm::abs(t + 0.5f), 0.0f) - glm::max(1.0f - glm::abs(t - 0.5f), 0.0f);
+  explicit Kernel(float center) : fall(tent(center + 0.5f, 1) - tent(center - 0.5f, 1)) {
+    const Row wide = tent(center, reach), narrow = tent(center, 0.5f);
+    value = 0.5f * wide * wide - 1.5f * narrow * narrow;
   }
 
-  vec4 value;
-  vec4 slope;
+  Row value;
+  Row fall;
 };
 
+// Of -V, which is what the gradient of χ should be.
 void add_divergence(Block& block, const std::array<Kernel, 3>& kernel, const vec3& normal) {
   const auto& [x, y, z] = kernel;
   for (int k = 0; k < 4; ++k) {
-    if (z.value[k] == 0) continue;
-    const vec4 plain = normal.x * z.value[k] * x.slope + normal.z * z.slope[k] * x.value;
-    const vec4 sloped = normal.y * z.value[k] * x.value;
+    const Row along_xz = normal.x * z.value[k] * x.fall + normal.z * z.fall[k] * x.value;
+    const Row along_y = normal.y * z.value[k] * x.value;
     for (int j = 0; j < 4; ++j) {
-      const vec4 row = y.value[j] * plain + y.slope[j] * sloped;
-      for (int i = 0; i < 4; ++i) block[slot_of({i, j, k})] += row[i];
+      float* row = &block[slot_of({0, j, k})];
+      store_row(row, load_row(row) + y.value[j] * along_xz + y.fall[j] * along_y);
     }
   }
 }
 
+// Sums over the rows of a brick's halo, without the nodes at their ends.
+class Forces {
+ public:
+  Row& row(int y, int z) { return rows_[static_cast<size_t>(y + 1 + 6 * (z + 1))]; }
+
+ private:
+  std::array<Row, 36> rows_{};
+};
+
 // A splat's pull on the corners of its cell, as one of the bricks that hold them sees it.
-struct Spring {
-  vec3 place;  // within the cell
-  float stiffness;
-  uint32_t corner;  // the lowest, in the halo
+class Spring {
+ public:
+  Spring(const vec3& place, float stiffness)
+      : cell_(glm::min(ivec3(place + 1.0f) - 1, brick_side - 1)),
+        offset_(place - vec3(cell_)),
+        stiffness_(stiffness) {}
 
-  // Of the four corners at each height.
-  std::array<vec4, 2> weights() const {
-    const vec4 square = vec4(1 - place.x, place.x, 1 - place.x, place.x) *
-                        vec4(1 - place.y, 1 - place.y, place.y, place.y);
-    return {square * (1 - place.z), square * place.z};
-  }
-
-  float read(const Halo& halo, const std::array<vec4, 2>& weights) const {
-    const auto square = [](const float* p) {
-      return vec4(p[0], p[1], p[halo_row], p[halo_row + 1]);
+  float stretch(const Halo& halo) const {
+    const int slot = Halo::slot(cell_);
+    const auto between_rows = [&](int first) {
+      return (1 - offset_.y) * halo.row(first) + offset_.y * halo.row(first + Halo::row_stride);
     };
-    return glm::dot(weights[0], square(&halo[corner])) +
-           glm::dot(weights[1], square(&halo[corner + halo_slab]));
+    const Row row =
+        (1 - offset_.z) * between_rows(slot) + offset_.z * between_rows(slot + Halo::slab_stride);
+    return (1 - offset_.x) * row[0] + offset_.x * row[1];
   }
 
-  void spread(Halo& halo, const std::array<vec4, 2>& weights, float amount) const {
-    for (size_t z = 0; z < 2; ++z) {
-      float* p = &halo[corner + z * halo_slab];
-      const vec4 parts = amount * weights[z];
-      p[0] += parts[0];
-      p[1] += parts[1];
-      p[halo_row] += parts[2];
-      p[halo_row + 1] += parts[3];
+  void pull(Forces& forces, float stretch) const {
+    const Row force = stiffness_ * stretch * tent(static_cast<float>(cell_.x) + offset_.x, 1);
+    for (int z = 0; z < 2; ++z) {
+      const Row in_slab = (z == 0 ? 1 - offset_.z : offset_.z) * force;
+      forces.row(cell_.y, cell_.z + z) += (1 - offset_.y) * in_slab;
+      forces.row(cell_.y + 1, cell_.z + z) += offset_.y * in_slab;
     }
   }
+
+ private:
+  glm::vec<3, int8_t> cell_;
+  vec3 offset_;  // within the cell
+  float stiffness_;
 };
 
 // One brick's rows of a level's linear system.
@@ -225,7 +166,7 @@ class LevelSystem {
       // A second derivative, in cells that are half as long.
       for (size_t i = 0; i < brick_volume; ++i) equations.divergence[i] = settled[brick][i] /= 4;
     }
-    Halo stiffness{};
+    Forces stiffness;
     for (int n = 0; n < Neighborhood::size; ++n) {
       const ivec3 step = Neighborhood::step(n);
       const uint32_t neighbor = level_.neighbors[brick][step];
@@ -241,11 +182,7 @@ class LevelSystem {
           add_divergence(settled[brick], kernel, splat.settled_normal);
         }
         if (beyond >= 1) continue;
-        const ivec3 cell = glm::min(ivec3(place + 1.0f) - 1, 3);
-        const Spring spring{place - vec3(cell), screening * splat.area,
-                            static_cast<uint32_t>(halo_slot(cell))};
-        spring.spread(stiffness, spring.weights(), spring.stiffness);
-        task.springs.push_back(spring);
+        task.springs.emplace_back(place, splat.screening).pull(stiffness, 1);
       }
     }
     equations.springs_end = static_cast<uint32_t>(task.springs.size());
@@ -254,10 +191,10 @@ class LevelSystem {
     for (int corner = 1; corner < 8; ++corner) {
       inner &= level_.shifted(level_.cells, brick, -octant(corner));
     }
-    for_each_node([&](size_t slot, size_t in_halo) {
-      equations.inverse_diagonal[slot] =
-          (inner >> slot & 1) != 0 ? 1 / (6 + stiffness[in_halo]) : 0;
-    });
+    for (; inner != 0; inner &= inner - 1) {
+      const ivec3 node = local_of(std::countr_zero(inner));
+      equations.inverse_diagonal[slot_of(node)] = 1 / (6 + stiffness.row(node.y, node.z)[node.x]);
+    }
   }
 
   // Overwrites the values before the last with the next.
@@ -265,22 +202,24 @@ class LevelSystem {
                   float step, float momentum) const {
     size_t s = 0;
     for (const Equations& equations : task.bricks) {
-      Halo x, pull{};
-      gather_halo(values, level_.neighbors[equations.brick], x);
+      const Halo x(values, level_.neighbors[equations.brick]);
+      Forces forces;
       for (; s < equations.springs_end; ++s) {
-        const Spring& spring = task.springs[s];
-        const std::array<vec4, 2> weights = spring.weights();
-        spring.spread(pull, weights, spring.stiffness * spring.read(x, weights));
+        task.springs[s].pull(forces, task.springs[s].stretch(x));
       }
-      Block next = older[equations.brick];
-      for_each_node([&](size_t slot, size_t h) {
-        const float laplacian = x[h - 1] + x[h + 1] + x[h - halo_row] + x[h + halo_row] +
-                                x[h - halo_slab] + x[h + halo_slab] - 6 * x[h];
-        const float residual = equations.divergence[slot] + laplacian - pull[h];
-        next[slot] +=
-            momentum * (x[h] - next[slot] + step * equations.inverse_diagonal[slot] * residual);
-      });
-      older[equations.brick] = next;
+      for (int row = 0; row < 16; ++row) {
+        const ivec3 node = local_of(4 * row);
+        const int h = Halo::slot(node);
+        const Row laplacian = x.row(h - 1) + x.row(h + 1) + x.row(h - Halo::row_stride) +
+                              x.row(h + Halo::row_stride) + x.row(h - Halo::slab_stride) +
+                              x.row(h + Halo::slab_stride) - 6 * x.row(h);
+        const size_t slot = slot_of(node);
+        const Row residual =
+            laplacian - load_row(&equations.divergence[slot]) - forces.row(node.y, node.z);
+        const Row jacobi = x.row(h) + step * load_row(&equations.inverse_diagonal[slot]) * residual;
+        float* out = &older[equations.brick][slot];
+        store_row(out, load_row(out) + momentum * (jacobi - load_row(out)));
+      }
     }
   }
 

@@ -15,10 +15,14 @@ class Support {
   // more where it was invented.
   std::vector<float> remoteness(std::span<const vec3> places) const;
 
-  // For each vertex, a blend of the nearest samples that face its way. They must have colours.
+  // For each vertex, a blend of the nearest samples that face its way; they must have colours.
+  // Invented surface takes its colour from the real surface around it, and not from whatever is
+  // nearest through the air.
   std::vector<Rgba> colors(const Mesh& mesh) const;
 
  private:
+  float remoteness(const PointIndex::Neighbor& nearest) const;
+
   const Samples& samples_;
   float cell_size_;
   PointIndex index_;
