@@ -1,0 +1,156 @@
+#include "cli/figures.h"
+
+#include "base/error.h"
+#include "base/report.h"
+#include "geometry/comparison.h"
+#include "image/similarity.h"
+
+namespace aqp::cli {
+namespace {
+
+Json describe(const Operand& operand) {
+  Json json = {{"file", operand.name}, {"format", operand.format}, {"bytes", operand.bytes}};
+  if (operand.image) {
+    json.update({{"width", operand.image->width}, {"height", operand.image->height}});
+  } else {
+    json.update(
+        {{"vertices", operand.mesh.vertex_count()}, {"triangles", operand.mesh.triangle_count()}});
+  }
+  return json;
+}
+
+Json in_units(const Distances& d, double unit) {
+  return {{"rms", d.rms / unit}, {"mean", d.mean / unit}, {"p95", d.p95 / unit}, {"hausdorff", d.max / unit}};
+}
+
+Json figures_of(const Deviation& deviation, double diagonal, bool absolute) {
+  const auto& [distances, normal_degrees, color_rms] = deviation;
+  Json json = in_units(distances, absolute ? 1 : diagonal);
+  json["psnr"] = psnr(distances.rms / diagonal);
+  json["normal_deviation"] = normal_degrees ? Json(*normal_degrees) : Json();
+  json["color_psnr"] = color_rms ? Json(psnr(*color_rms)) : Json();
+  json["relative"] = in_units(distances, diagonal);
+  json["absolute"] = in_units(distances, 1);
+  return json;
+}
+
+Deviation worse_of(const Deviation& a, const Deviation& b) {
+  const Distances& p = a.distances;
+  const Distances& q = b.distances;
+  return {{std::max(p.rms, q.rms), std::max(p.mean, q.mean), std::max(p.p95, q.p95), std::max(p.max, q.max)},
+          std::max(a.normal_degrees, b.normal_degrees),
+          std::max(a.color_rms, b.color_rms)};
+}
+
+void check_measurable(const Operand& reference, const Operand& test) {
+  for (const Operand* operand : {&reference, &test}) {
+    const Mesh& mesh = operand->mesh;
+    if (mesh.is_cloud() ? !mesh.positions.empty() : surface_area(mesh) > 0) continue;
+    throw Error(Error(Fault::unsuitable, "has no area to measure; compare it as a cloud, through aqp-convert --to xyz")
+                    .in_file(operand->name));
+  }
+  if (reference.diagonal == 0) {
+    fail(Fault::unsuitable, "the reference is one point, so errors have no scale; give a larger one");
+  }
+  // Squared distances are floats.
+  constexpr double farthest = 1e18;
+  Box both = local_bounds(reference.mesh).moved(reference.mesh.origin - test.mesh.origin);
+  const Box own = local_bounds(test.mesh);
+  both.add(own.lo);
+  both.add(own.hi);
+  if (both.diagonal() > farthest || reference.diagonal < 1e6 / farthest) {
+    fail(Fault::limit, "the models span {:g}, where distances overflow or vanish; rescale them", both.diagonal());
+  }
+}
+
+Json measure_models(const Operand& reference, const Operand& test, const Sampling& sampling, bool absolute) {
+  check_measurable(reference, test);
+  const Deviation forward = measure_deviation(reference.mesh, test.mesh, sampling);
+  const Deviation backward = measure_deviation(test.mesh, reference.mesh, sampling);
+  const bool forward_counts = counts_from(reference.mesh, test.mesh);
+  const bool backward_counts = counts_from(test.mesh, reference.mesh);
+  Json json = figures_of(worse_of(forward_counts ? forward : backward, backward_counts ? backward : forward),
+                         reference.diagonal, absolute);
+  json["bytes"] = test.bytes;
+  json["bpv"] = 8 * static_cast<double>(test.bytes) / static_cast<double>(reference.source_vertices);
+  json["units"] = absolute ? "absolute" : "relative";
+  json["diagonal"] = reference.diagonal;
+  json["samples"] = sampling.count;
+  json["seed"] = sampling.seed;
+  json["reference_to_test"] = figures_of(forward, reference.diagonal, absolute);
+  json["reference_to_test"]["gated"] = forward_counts;
+  json["test_to_reference"] = figures_of(backward, reference.diagonal, absolute);
+  json["test_to_reference"]["gated"] = backward_counts;
+  return json;
+}
+
+Json measure_images(const Image& reference, const Image& test, uint64_t bytes) {
+  if (reference.width != test.width || reference.height != test.height) {
+    fail(Fault::unsuitable, "the images are {}x{} and {}x{}; make them at one size", reference.width,
+         reference.height, test.width, test.height);
+  }
+  const Similarity similarity = compare_images(reference, test);
+  return {{"psnr", similarity.psnr}, {"ssim", similarity.ssim}, {"bytes", bytes}};
+}
+
+std::string row(std::string_view label, std::string_view text) {
+  return fmt::format("{:<20}{}\n", label, text);
+}
+
+std::string operand_row(const char* label, const Json& operand) {
+  const std::string size =
+      operand.contains("width")
+          ? fmt::format("{}x{}", operand.value("width", 0), operand.value("height", 0))
+          : counted(operand["vertices"], "vertex", "vertices") + ", " + counted(operand["triangles"], "triangle");
+  return row(label, fmt::format("{} ({}, {})", operand.value("file", ""), operand.value("format", ""), size));
+}
+
+std::string distance_row(std::string_view label, const Json& distances) {
+  std::string text;
+  for (const char* name : {"rms", "mean", "p95", "hausdorff"}) {
+    text += fmt::format("{}{:.3e}", text.empty() ? "" : "  ", distances[name].get<double>());
+  }
+  return row(label, distances.value("gated", true) ? text : text + "  (not gated)");
+}
+
+}  // namespace
+
+Json measure(const Operand& reference, const Operand& test, const Sampling& sampling, bool absolute) {
+  if (reference.image.has_value() != test.image.has_value()) {
+    fail(Fault::usage, "cannot compare an image with a model; draw the model with aqp-render first");
+  }
+  Json json = test.image ? measure_images(*reference.image, *test.image, test.bytes)
+                         : measure_models(reference, test, sampling, absolute);
+  json["reference"] = describe(reference);
+  json["test"] = describe(test);
+  return json;
+}
+
+std::string as_table(const Json& figures) {
+  std::string text = operand_row("reference", figures["reference"]) + operand_row("test", figures["test"]);
+  if (figures.contains("rms")) {
+    const bool absolute = figures["units"] == "absolute";
+    text += '\n';
+    text += row(absolute ? "in model units" : "of the diagonal", "rms        mean       p95        hausdorff");
+    text += distance_row("reference to test", figures["reference_to_test"]);
+    text += distance_row("test to reference", figures["test_to_reference"]);
+    text += distance_row("error", figures);
+    text += absolute ? distance_row("  of the diagonal", figures["relative"])
+                     : distance_row("  in model units", figures["absolute"]);
+    text += '\n';
+  }
+  const auto add = [&](const char* name, const char* label, int decimals, std::string_view unit) {
+    if (!figures.contains(name) || figures[name].is_null()) return;
+    text += row(label, fmt::format("{:.{}f}{}", figures[name].get<double>(), decimals, unit));
+  };
+  add("psnr", "psnr", 2, " dB");
+  add("ssim", "ssim", 5, "");
+  add("normal_deviation", "normal deviation", 2, " degrees");
+  add("color_psnr", "colour psnr", 2, " dB");
+  add("bytes", "bytes", 0, "");
+  add("bpv", "bpv", 3, "");
+  add("heatmap_max", "red in the heatmap", 7, "");
+  return text;
+}
+
+}  // namespace aqp::cli
