@@ -22,6 +22,21 @@ class BlockWriter {
     used_ = at + sizeof value;
   }
 
+  // Puts record(i) for each i below `count`, faster than one at a time.
+  template <class Record>
+  void put_each(size_t count, const Record& record) {
+    constexpr size_t size = sizeof(record(0));
+    for (size_t i = 0; i < count; flush()) {
+      const size_t end = std::min(count, i + (block_size - used_) / size);
+      uint8_t* at = block_.data() + used_;
+      used_ += (end - i) * size;
+      for (; i < end; ++i, at += size) {
+        const auto value = record(i);
+        std::memcpy(at, &value, size);
+      }
+    }
+  }
+
   void append(ByteSpan bytes) {
     if (block_size - used_ < bytes.size()) flush();
     if (bytes.size() > block_size) return sink_.write(bytes);

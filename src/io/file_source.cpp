@@ -69,6 +69,8 @@ class GzipSource final : public Source {
   }
   ~GzipSource() override { inflateEnd(&stream_); }
 
+  uint64_t stored_bytes() const override { return packed_->position(); }
+
  private:
   // Tapes and some servers pad with zeros, which gzip itself accepts.
   bool start_next_member() {

@@ -155,7 +155,6 @@ Mesh read_las(Source& source, const ReadOptions& /*options*/, Report& report) {
     }
     source.consume(header.record_size);
   }
-  source.skip(UINT64_MAX);  // extended records, and the checksum of a gzip stream
   std::erase_if(mesh.scalars, [](const Scalar& scalar) { return scalar.values.empty(); });
   if (has_color) mesh.colors = colors.scaled(255);
   return std::move(builder).finish(report);

@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+
+#include <sys/mman.h>
 
 #include "base/error.h"
 #include "base/limits.h"
 #include "io/text.h"
 #include "io/triangulate.h"
+#include "mesh/edit.h"
 
 namespace aqp {
 namespace {
@@ -14,6 +18,16 @@ namespace {
 template <class Vector>
 bool is_finite(const Vector& v) {
   return std::isfinite(v.x + 0.0 + v.y + v[Vector::length() - 1]);
+}
+
+// Page faults would otherwise take longer than the reading does.
+template <class T>
+void reserve_in_huge_pages(std::vector<T>& values, size_t count) {
+  constexpr size_t huge_page = 2 << 20;
+  values.reserve(count);
+  void* start = values.data();
+  size_t size = count * sizeof(T);
+  if (std::align(huge_page, huge_page, start, size)) madvise(start, size, MADV_HUGEPAGE);
 }
 
 // The largest magnitude of any component.
@@ -37,43 +51,22 @@ dvec3 choose_origin(const Box& box) {
   return glm::round(box.center() / step) * step;
 }
 
-template <class T>
-void keep_where(std::vector<T>& values, const std::vector<bool>& kept) {
-  size_t count = 0;
-  for (size_t i = 0; i < values.size(); ++i) {
-    if (kept[i]) values[count++] = values[i];
-  }
-  values.resize(count);
-}
-
 void drop_non_finite_vertices(Mesh& mesh, Report& report) {
   if (std::ranges::all_of(mesh.positions, [](const vec3& p) { return is_finite(p); })) return;
-  std::vector<bool> kept(mesh.positions.size());
-  std::vector<uint32_t> renumbered(kept.size(), none);
-  uint32_t count = 0;
-  for (size_t v = 0; v < kept.size(); ++v) {
-    kept[v] = is_finite(mesh.positions[v]);
-    if (kept[v]) renumbered[v] = count++;
+  std::vector<uint32_t> kept;
+  std::vector<uint32_t> renumbered(mesh.positions.size(), none);
+  for (uint32_t v = 0; v < mesh.vertex_count(); ++v) {
+    if (!is_finite(mesh.positions[v])) continue;
+    renumbered[v] = static_cast<uint32_t>(kept.size());
+    kept.push_back(v);
   }
-  std::vector<bool> whole;
-  for (Triangle& t : mesh.triangles) {
-    whole.push_back(kept[t[0]] && kept[t[1]] && kept[t[2]]);
-    for (uint32_t& v : t) v = renumbered[v];
-  }
-  const auto broken = static_cast<uint64_t>(std::count(whole.begin(), whole.end(), false));
+  select_vertices(mesh, kept);
+  for (Triangle& t : mesh.triangles) t = {renumbered[t[0]], renumbered[t[1]], renumbered[t[2]]};
+  const uint32_t broken = remove_triangles(
+      mesh, [&](uint32_t t) { return std::ranges::max(mesh.triangles[t]) == none; });
   report.loss("dropped {} with a NaN or infinite coordinate{}",
-              counted(kept.size() - count, "point"),
+              counted(renumbered.size() - kept.size(), "point"),
               broken == 0 ? "" : ", and " + counted(broken, "triangle") + " on them");
-
-  keep_where(mesh.positions, kept);
-  keep_where(mesh.normals, kept);
-  keep_where(mesh.colors, kept);
-  for (Scalar& scalar : mesh.scalars) keep_where(scalar.values, kept);
-  if (mesh.parameterization) keep_where(mesh.parameterization->points, kept);
-  keep_where(mesh.triangles, whole);
-  keep_where(mesh.uvs, whole);
-  keep_where(mesh.triangle_materials, whole);
-  keep_where(mesh.triangle_colors, whole);
 }
 
 void clear_non_finite_attributes(Mesh& mesh, Report& report) {
@@ -124,8 +117,19 @@ std::vector<Rgba> RawColors::scaled(float least_full) const {
   return bytes;
 }
 
+void MeshBuilder::reserve_vertices(size_t count) {
+  reserve_in_huge_pages(mesh.positions, count);
+}
+
+void MeshBuilder::reserve_triangles(size_t count) {
+  reserve_in_huge_pages(mesh.triangles, count);
+}
+
 void MeshBuilder::keep_precise(const dvec3& position) {
-  if (precise_.empty()) precise_.assign(mesh.positions.begin(), mesh.positions.end());
+  if (precise_.empty()) {
+    reserve_in_huge_pages(precise_, mesh.positions.capacity());
+    precise_.assign(mesh.positions.begin(), mesh.positions.end());
+  }
   precise_.push_back(position);
 }
 

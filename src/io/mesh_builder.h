@@ -41,6 +41,10 @@ class MeshBuilder {
   // completed with blanks: no normal, white, no material.
   Mesh mesh;
 
+  // For counts that the size of the input bears out.
+  void reserve_vertices(size_t count);
+  void reserve_triangles(size_t count);
+
   void add_vertex(const dvec3& position) {
     const vec3 rounded(position);
     // A NaN compares unequal, but needs no double.

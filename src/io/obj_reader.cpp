@@ -1,6 +1,7 @@
 // Wavefront OBJ: the polygons, with their materials. Curves and surfaces are not read.
 #include <charconv>
 
+#include "io/decimals.h"
 #include "io/formats.h"
 #include "io/mesh_builder.h"
 #include "io/mtl.h"
@@ -29,10 +30,19 @@ struct CornerIndices {
 class ObjReader {
  public:
   ObjReader(Source& source, const ReadOptions& options, Report& report)
-      : lines_(source), options_(options), report_(report) {}
+      : lines_(source), options_(options), report_(report) {
+    // About what a scan of this size has. What is not used is never touched, and costs nothing.
+    const size_t vertices = std::min<uint64_t>(source.known_remaining() / 56, 1 << 25);
+    builder_.reserve_vertices(vertices);
+    builder_.reserve_triangles(2 * vertices);
+  }
 
   Mesh read() && {
-    for (std::string_view line; next_statement(line);) read_statement(line);
+    for (std::string_view line; next_statement(line);) {
+      read_statement(line);
+      lines_.skim(
+          [&](std::string_view& text, uint64_t number) { return take_plain_line(text, number); });
+    }
     if (highest_vertex_ > mesh_.positions.size()) {
       fail(Fault::corrupt, "line {}: a face names vertex {}, but there are {}; {}", highest_line_,
            highest_vertex_, mesh_.positions.size(), remedy::export_again);
@@ -58,6 +68,45 @@ class ObjReader {
     }
     line = trim(joined_);
     return true;
+  }
+
+  // "v x y z" and "f a b c" are the bulk of a large scan. Any other line is declined.
+  bool take_plain_line(std::string_view& text, uint64_t number) {
+    if (text.empty()) return false;
+    const char keyword = text[0];
+    text.remove_prefix(1);
+    const auto take = [&](char c) {
+      if (!text.starts_with(c)) return false;
+      text.remove_prefix(1);
+      return true;
+    };
+    const auto take_line_end = [&] { return take('\n') || (take('\r') && take('\n')); };
+    if (keyword == 'v') {
+      dvec3 position;
+      for (int k = 0; k < 3; ++k) {
+        if (!take(' ') || !take_plain_decimal(text, position[k])) return false;
+      }
+      if (!take_line_end()) return false;
+      builder_.add_vertex(position);
+      return true;
+    }
+    Triangle triangle;
+    for (uint32_t& vertex : triangle) {
+      if (keyword != 'f' || !take(' ')) return false;
+      vertex = take_index(text, mesh_.positions.size());
+      if (vertex == none) return false;
+    }
+    if (!take_line_end()) return false;
+    note_vertex(std::ranges::max(triangle), number);
+    mesh_.triangles.push_back(triangle);
+    if (material_ != none) builder_.set_material(mesh_.triangles.size() - 1, material_);
+    return true;
+  }
+
+  void note_vertex(uint32_t vertex, uint64_t line) {
+    if (vertex < highest_vertex_) return;
+    highest_vertex_ = vertex + 1;
+    highest_line_ = line;
   }
 
   void read_statement(std::string_view line) {
@@ -119,12 +168,9 @@ class ObjReader {
   // reaches back too far. One that is too high may yet be met by a later line.
   static uint32_t take_index(std::string_view& text, size_t defined) {
     const bool negative = text.starts_with('-');
-    size_t length = negative || text.starts_with('+') ? 1 : 0;
+    if (negative || text.starts_with('+')) text.remove_prefix(1);
     uint64_t value = 0;
-    for (; length < text.size() && is_digit(text[length]) && value < none; ++length) {
-      value = 10 * value + static_cast<uint64_t>(text[length] - '0');
-    }
-    text.remove_prefix(length);
+    if (take_digits(text, value) > most_exact_digits) return none;
     if (value == 0 || value >= none || (negative && value > defined)) return none;
     return static_cast<uint32_t>(negative ? defined - value : value - 1);
   }
@@ -150,10 +196,7 @@ class ObjReader {
         lines_.fail(Fault::corrupt, "{} names no vertex (they count from 1); mend the face",
                     quote(take_word(corner)));
       }
-      if (vertex >= highest_vertex_) {
-        highest_vertex_ = vertex + 1;
-        highest_line_ = lines_.number();
-      }
+      note_vertex(vertex, lines_.number());
       corners_.push_back(vertex);
     }
     const size_t first = mesh_.triangles.size();

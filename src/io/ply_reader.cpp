@@ -107,7 +107,7 @@ class PlyReader {
     const auto scalars = splat ? std::vector<size_t>() : claim_scalars(element, properties);
     if (domain && !mesh_.parameterization) mesh_.parameterization.emplace();
 
-    mesh_.positions.reserve(records_.credible_count(element));
+    builder_.reserve_vertices(records_.credible_count(element));
     records_.read(element, [&](const PlyRun& run) {
       for (size_t i = 0; i < run.count; ++i) {
         builder_.add_vertex(values_at(run, position, i));
@@ -153,13 +153,22 @@ class PlyReader {
     builder_.add_polygon(corners_, corner_uvs_);
   }
 
-  // The bulk of most files, with nothing to do but check the indices.
-  void add_bare_triangles(std::span<const double> indices) {
-    for (size_t k = 0; k < indices.size(); k += 3) {
-      mesh_.triangles.push_back({index_below(vertex_count_, indices[k], k / 3),
-                                 index_below(vertex_count_, indices[k + 1], k / 3),
-                                 index_below(vertex_count_, indices[k + 2], k / 3)});
+  // The bulk of most files, in a loop that the compiler vectorises. The indices are whole numbers.
+  // If one is out of range this does nothing, and leaves add_polygon() to say where.
+  bool add_bare_triangles(std::span<const double> indices) {
+    corners_.resize(indices.size());
+    const auto count = static_cast<int32_t>(std::min<uint64_t>(vertex_count_, INT32_MAX));
+    int32_t faults = 0;
+    for (size_t k = 0; k < indices.size(); ++k) {
+      const auto index = static_cast<int32_t>(std::min(indices[k], double{INT32_MAX}));
+      faults |= (index < 0) | (index >= count);
+      corners_[k] = static_cast<uint32_t>(index);
     }
+    if (faults != 0) return false;
+    const size_t first = mesh_.triangles.size();
+    mesh_.triangles.resize(first + indices.size() / 3);
+    std::memcpy(&mesh_.triangles[first], corners_.data(), corners_.size() * sizeof(uint32_t));
+    return true;
   }
 
   void read_faces(const PlyElement& element) {
@@ -175,14 +184,15 @@ class PlyReader {
     ColorProperties colors(element, properties);
     for (const size_t column : properties.unclaimed()) drop(element, column);
     faces_name_materials_ = material.has_value();
-    const bool is_bare = !is_strips && !uvs && !material && !colors;
+    const bool is_bare = is_integer(element.properties[(*indices)[0]].type) &&
+                         records_.header().order && !is_strips && !uvs && !material && !colors;
 
-    mesh_.triangles.reserve(records_.credible_count(element));
+    builder_.reserve_triangles(records_.credible_count(element));
     size_t colored = mesh_.triangles.size();
     if (colors) colors.pad(colored);
     records_.read(element, [&](const PlyRun& run) {
       const PlyColumn& column = run.columns[(*indices)[0]];
-      if (is_bare && column.width == 3) return add_bare_triangles(column.values);
+      if (is_bare && column.width == 3 && add_bare_triangles(column.values)) return;
       for (size_t i = 0; i < run.count; ++i) {
         const size_t first = mesh_.triangles.size();
         if (is_strips) {

@@ -7,6 +7,11 @@
 namespace aqp {
 namespace {
 
+struct [[gnu::packed]] IndexList {
+  uint8_t length;
+  uint32_t a, b, c;
+};
+
 class PlyWriter {
  public:
   PlyWriter(const Mesh& mesh, Sink& sink) : mesh_(mesh), out_(sink) {
@@ -69,6 +74,11 @@ class PlyWriter {
   }
 
   void write_vertices() {
+    if (!is_far_ && mesh_.normals.empty() && mesh_.colors.empty() && mesh_.scalars.empty() &&
+        !mesh_.parameterization) {
+      return out_.put_each(mesh_.positions.size(),
+                           [p = mesh_.positions.data()](size_t v) { return p[v]; });
+    }
     for (size_t v = 0; v < mesh_.positions.size(); ++v) {
       is_far_ ? out_.put(mesh_.origin + dvec3(mesh_.positions[v])) : out_.put(mesh_.positions[v]);
       if (!mesh_.normals.empty()) out_.put(mesh_.normals[v]);
@@ -93,15 +103,19 @@ class PlyWriter {
     declare_colors(mesh_.triangle_colors, face_alpha_);
   }
 
-  void put_triangle(const Triangle& triangle) {
-    out_.put(uint8_t{3});
-    out_.put(triangle);
+  void put_triangles(std::span<const Triangle> triangles) {
+    out_.put_each(triangles.size(), [=](size_t t) {
+      return IndexList{3, triangles[t][0], triangles[t][1], triangles[t][2]};
+    });
   }
 
   // `none` is -1 as an int.
   void write_faces() {
+    if (mesh_.uvs.empty() && mesh_.triangle_materials.empty() && mesh_.triangle_colors.empty())
+      return put_triangles(mesh_.triangles);
     for (size_t t = 0; t < mesh_.triangles.size(); ++t) {
-      put_triangle(mesh_.triangles[t]);
+      out_.put(uint8_t{3});
+      out_.put(mesh_.triangles[t]);
       if (!mesh_.uvs.empty()) {
         out_.put(uint8_t{6});
         out_.put(mesh_.uvs[t]);
@@ -136,9 +150,7 @@ class PlyWriter {
   }
 
   void write_extras() {
-    if (mesh_.parameterization) {
-      for (const Triangle& face : mesh_.parameterization->faces) put_triangle(face);
-    }
+    if (mesh_.parameterization) put_triangles(mesh_.parameterization->faces);
     for (const Material& material : mesh_.materials) {
       out_.put(material.color);
       out_.put(material.texture);

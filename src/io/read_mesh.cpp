@@ -40,10 +40,9 @@ MeshFile read_mesh(Source& source, const ReadOptions& options, Report& report) {
   const Reader* reader = std::ranges::find(readers, format, &Reader::format);
   if (reader == std::end(readers))
     fail(Fault::usage, "{} is not a format that is read", quote(format));
-  if (!options.columns.empty() && reader->read != read_text_cloud) {
-    report.note("--columns does not apply to {}", format);
-  }
-  return {reader->read(text.source(), options, report), format};
+  MeshFile file{reader->read(text.source(), options, report), format};
+  source.skip(UINT64_MAX);  // to the checksum of a gzip stream, and so that its size is known
+  return file;
 }
 
 }  // namespace aqp

@@ -6,42 +6,10 @@
 #include <cmath>
 #include <limits>
 
+#include "io/decimals.h"
+
 namespace aqp {
 namespace {
-
-// Clinger, "How to Read Floating Point Numbers Accurately": digits and a power of ten that are both
-// exact in a double give the correctly rounded value in one division.
-constexpr size_t most_exact_digits = 15;
-constexpr std::array<double, most_exact_digits + 1> powers_of_ten = {
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-
-// Nearly every number in a model is like -12.345.
-bool take_plain_decimal(std::string_view& text, double& value) {
-  const char* at = text.data();
-  const char* const end = at + text.size();
-  const bool negative = at != end && *at == '-';
-  if (negative) ++at;
-  uint64_t digits = 0;
-  const auto take_digits = [&] {
-    const char* const first = at;
-    for (; at != end && is_digit(*at); ++at)
-      digits = 10 * digits + static_cast<uint64_t>(*at - '0');
-    return static_cast<size_t>(at - first);
-  };
-  const size_t whole = take_digits();
-  size_t decimals = 0;
-  if (at != end && (*at == '.' || *at == ',')) {
-    ++at;
-    decimals = take_digits();
-  }
-  const size_t count = whole + decimals;
-  if (count == 0 || count > most_exact_digits || (at != end && !is_space(*at))) return false;
-  value = static_cast<double>(digits);
-  if (decimals != 0) value /= powers_of_ten[decimals];
-  if (negative) value = -value;
-  text = {at, end};
-  return true;
-}
 
 bool parse_c_number(std::string_view word, double& value) {
   const char* const end = word.data() + word.size();
@@ -126,8 +94,13 @@ std::string quote(std::string_view text) {
   return fmt::format("'{}{}'", shown, text.size() > longest ? "..." : "");
 }
 
+void LineReader::finish_line_end() {
+  if (std::exchange(ended_at_return_, false) && as_text(source_.peek(1)).starts_with('\n'))
+    source_.consume(1);
+}
+
 bool LineReader::next(std::string_view& line) {
-  if (ended_at_return_ && as_text(source_.peek(1)).starts_with('\n')) source_.consume(1);
+  finish_line_end();
   std::string_view text = as_text(source_.peek(1));
   if (text.empty()) return false;
   size_t searched = 0;

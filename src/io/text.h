@@ -80,6 +80,17 @@ class LineReader {
   bool next(std::string_view& line);
   // The same, for the next line that holds more than spaces and a comment, which is cut off.
   bool next_filled(std::string_view& line, std::optional<char> comment = {});
+  // A short cut past the search for line ends. Offers take(text, number) all the text that is at
+  // hand, from the start of a line. It removes that line with its LF and returns true, or declines,
+  // which ends this.
+  template <class Take>
+  void skim(const Take& take) {
+    finish_line_end();
+    const std::string_view all = as_text(source_.peek(1));
+    std::string_view rest = all;
+    for (std::string_view text = rest; take(text, number_ + 1); rest = text) ++number_;
+    source_.consume(all.size() - rest.size());
+  }
   // Of the line last read, from 1.
   uint64_t number() const { return number_; }
   // Whether that line ended at a CR. An LF after it is still in the source.
@@ -102,6 +113,7 @@ class LineReader {
   }
 
  private:
+  void finish_line_end();
   [[noreturn]] void fail_for_number(std::string_view text) const;
 
   Source& source_;

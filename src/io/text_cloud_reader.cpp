@@ -48,6 +48,10 @@ bool is_blank(std::string_view field) {
   return word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null";
 }
 
+bool is_text(std::string_view field) {
+  return !is_number(field) && !is_blank(field);
+}
+
 bool is_comment(std::string_view line) {
   line = trim_front(line);
   return line.starts_with('#') || line.starts_with("//") || line.starts_with('%');
@@ -92,22 +96,31 @@ class TextCloudReader {
     uint64_t number;
   };
 
-  // A title may have numbers in it too, but is not followed by a row of the same shape.
+  // A title may have numbers in it too, but the next line does not have them in the same places.
   bool sample_starts_with_row() {
     const auto separator = separator_of(sample_[0].text);
     if (!separator) return false;
     separator_ = *separator;
-    const auto shape = [&](const Line& line) {
-      std::vector<bool> is_text;
-      for (const auto field : split(line.text, separator_)) {
-        is_text.push_back(!is_number(field) && !is_blank(field));
-      }
-      return is_text;
-    };
-    const std::vector<bool> first = shape(sample_[0]);
-    if (std::ranges::count(first, true) == 0) return true;
-    if (sample_.size() > 1 && first == shape(sample_[1])) return true;
-    return !preamble_.empty() && read_headings(preamble_.back()).size() == first.size();
+    const Fields first = split(sample_[0].text, separator_);
+    if (std::ranges::none_of(first, is_text)) return true;
+    if (!preamble_.empty() && read_headings(preamble_.back().text).size() >= first.size())
+      return true;
+    const Fields second =
+        split(sample_.size() > 1 ? std::string_view(sample_[1].text) : "", separator_);
+    size_t alike = 0;
+    for (size_t c = 0; c < std::min(first.size(), second.size()); ++c) {
+      if (is_text(first[c]) && is_number(second[c])) break;
+      alike += is_number(first[c]) && is_number(second[c]);
+    }
+    return alike >= 3;
+  }
+
+  // Of a line before the first point.
+  void check_is_no_broken_row(const Line& line) {
+    const Fields fields = split(line.text, separator_);
+    if (fields.size() < 2 || !is_number(fields[0]) || std::ranges::count_if(fields, is_number) < 2)
+      return;
+    report_.loss("took line {} for a title, though it starts like a point", line.number);
   }
 
   void find_first_row() {
@@ -123,19 +136,20 @@ class TextCloudReader {
              "export it as PLY, or name the format with --from");
       }
       if (sample_starts_with_row()) break;
-      preamble_.push_back(std::move(sample_.front().text));
+      preamble_.push_back(std::move(sample_.front()));
       sample_.pop_front();
     }
     // Tabs that line columns up are not the marks of empty fields.
     if (separator_ == '\t' && std::ranges::count(split(sample_[0].text, '\t'), "") != 0 &&
-        (preamble_.empty() || read_headings(preamble_.back()).empty())) {
+        (preamble_.empty() || read_headings(preamble_.back().text).empty())) {
       separator_ = spaces;
     }
     const auto counts =
-        std::ranges::count_if(preamble_, [&](auto& text) { return take_count(text); });
+        std::ranges::count_if(preamble_, [&](const Line& line) { return take_count(line.text); });
     if (counts == 2 && preamble_.size() == 2) {
       fail(Fault::unsupported, "this is a PTX scan, which is not read; export it as PTS or PLY");
     }
+    for (const Line& line : preamble_) check_is_no_broken_row(line);
   }
 
   // PTS has a line with the number of points before each scan.
@@ -179,7 +193,7 @@ class TextCloudReader {
       return;
     }
     for (auto line = preamble_.rbegin(); line != preamble_.rend() && names_.empty(); ++line) {
-      names_ = read_headings(*line);
+      names_ = read_headings(line->text);
       // A title may mention X Y Z in passing.
       if (names_.size() > first.size() && separator_ == spaces) names_.clear();
     }
@@ -228,13 +242,12 @@ class TextCloudReader {
   bool is_text_column(size_t column) const {
     return std::ranges::any_of(sample_, [&](const Line& line) {
       const Fields fields = split(line.text, separator_);
-      return column < fields.size() && !is_number(fields[column]) && !is_blank(fields[column]) &&
-             !is_remark(line.text);
+      return column < fields.size() && is_text(fields[column]) && !is_remark(line.text);
     });
   }
 
   void assign_columns() {
-    // "x" is meant by a column called that, sooner than by an "E" further on; so the first counts.
+    if (is_text_column(names_.size())) names_.emplace_back();  // a remark that the first row lacks
     for (size_t axis = 0; axis < 3; ++axis) {
       const auto found = std::ranges::find(names_, std::string(1, "xyz"[axis]));
       axis_columns_[axis] = static_cast<size_t>(found - names_.begin());
@@ -252,7 +265,7 @@ class TextCloudReader {
 
   // Files that were joined with cat repeat their headings.
   bool is_remark(std::string_view line) const {
-    return is_comment(line) || std::ranges::count(preamble_, line) != 0;
+    return is_comment(line) || std::ranges::count(preamble_, line, &Line::text) != 0;
   }
 
   double value_in(size_t column, uint64_t line_number) const {
@@ -308,7 +321,7 @@ class TextCloudReader {
   MeshBuilder builder_;
   Mesh& mesh_ = builder_.mesh;
 
-  std::vector<std::string> preamble_;
+  std::vector<Line> preamble_;
   std::deque<Line> sample_;  // the first rows, which settle the layout
   char separator_ = spaces;
   std::optional<uint64_t> promised_;
