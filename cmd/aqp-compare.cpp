@@ -28,8 +28,9 @@ cli::Operand read_operand(cli::Tool& tool, cli::ModelInput& input, const std::st
 }  // namespace
 
 int main(int argc, char** argv) {
-  cli::Tool tool("aqp-compare", "Measure how far a model or an image is from another, and gate on it.",
-                 "aqp-compare --max-rms 3e-4 --max-bytes 20000 scan.ply scan.aqp", cli::Tool::Operands::own);
+  cli::Tool tool(
+      "aqp-compare", "Measure how far a model or an image is from another, and gate on it.",
+      "aqp-compare --max-rms 3e-4 --max-bytes 20000 scan.ply scan.aqp", cli::Tool::Operands::own);
   std::string reference_path, test_path;
   bool json = false, absolute = false;
   Sampling sampling;
@@ -37,8 +38,10 @@ int main(int argc, char** argv) {
   options.positional("REFERENCE", "the original, or - for standard input", reference_path, true);
   options.positional("TEST", "what was made of it, or -", test_path, true);
   options.flag("--json", "print the figures as JSON", json);
-  options.flag("--absolute", "distances are in model units, not fractions of the diagonal", absolute);
-  options.number("--samples N", "on each surface (default 300000)", sampling.count, 1, 1'000'000'000);
+  options.flag("--absolute", "distances are in model units, not fractions of the diagonal",
+               absolute);
+  options.number("--samples N", "on each surface (default 300000)", sampling.count, 1,
+                 1'000'000'000);
   options.number("--seed N", "of the samples (default 1)", sampling.seed, 0, UINT64_MAX);
   cli::Heatmap heatmap(tool);
   cli::Gates gates(tool);
@@ -53,7 +56,8 @@ int main(int argc, char** argv) {
     heatmap.prepare();
     const cli::Operand reference = read_operand(tool, input, reference_path);
     const cli::Operand test = read_operand(tool, input, test_path);
-    if (gates.watches_size() && (test.format == "gltf" || (test.format == "obj" && !test.mesh.textures.empty()))) {
+    if (gates.watches_size() &&
+        (test.format == "gltf" || (test.format == "obj" && !test.mesh.textures.empty()))) {
       tool.report().warn("bytes does not count the side files of {}; gate a GLB", test.name);
     }
     const Stage stage(tool.report(), "measure");

@@ -19,6 +19,8 @@ class Source {
   const std::string& name() const { return name_; }
   // The number of bytes consumed.
   uint64_t position() const { return position_; }
+  // The same, as they are stored: fewer if they are compressed.
+  virtual uint64_t stored_bytes() const { return position_; }
   // At least this many bytes are still to come: enough to bear out a count before reserving for it.
   uint64_t known_remaining() const { return window_.size() + known_unread(); }
 

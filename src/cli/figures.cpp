@@ -20,7 +20,10 @@ Json describe(const Operand& operand) {
 }
 
 Json in_units(const Distances& d, double unit) {
-  return {{"rms", d.rms / unit}, {"mean", d.mean / unit}, {"p95", d.p95 / unit}, {"hausdorff", d.max / unit}};
+  return {{"rms", d.rms / unit},
+          {"mean", d.mean / unit},
+          {"p95", d.p95 / unit},
+          {"hausdorff", d.max / unit}};
 }
 
 Json figures_of(const Deviation& deviation, double diagonal, bool absolute) {
@@ -37,7 +40,8 @@ Json figures_of(const Deviation& deviation, double diagonal, bool absolute) {
 Deviation worse_of(const Deviation& a, const Deviation& b) {
   const Distances& p = a.distances;
   const Distances& q = b.distances;
-  return {{std::max(p.rms, q.rms), std::max(p.mean, q.mean), std::max(p.p95, q.p95), std::max(p.max, q.max)},
+  return {{std::max(p.rms, q.rms), std::max(p.mean, q.mean), std::max(p.p95, q.p95),
+           std::max(p.max, q.max)},
           std::max(a.normal_degrees, b.normal_degrees),
           std::max(a.color_rms, b.color_rms)};
 }
@@ -46,11 +50,13 @@ void check_measurable(const Operand& reference, const Operand& test) {
   for (const Operand* operand : {&reference, &test}) {
     const Mesh& mesh = operand->mesh;
     if (mesh.is_cloud() ? !mesh.positions.empty() : surface_area(mesh) > 0) continue;
-    throw Error(Error(Fault::unsuitable, "has no area to measure; compare it as a cloud, through aqp-convert --to xyz")
+    throw Error(Error(Fault::unsuitable,
+                      "has no area to measure; compare it as a cloud, through aqp-convert --to xyz")
                     .in_file(operand->name));
   }
   if (reference.diagonal == 0) {
-    fail(Fault::unsuitable, "the reference is one point, so errors have no scale; give a larger one");
+    fail(Fault::unsuitable,
+         "the reference is one point, so errors have no scale; give a larger one");
   }
   // Squared distances are floats.
   constexpr double farthest = 1e18;
@@ -59,20 +65,24 @@ void check_measurable(const Operand& reference, const Operand& test) {
   both.add(own.lo);
   both.add(own.hi);
   if (both.diagonal() > farthest || reference.diagonal < 1e6 / farthest) {
-    fail(Fault::limit, "the models span {:g}, where distances overflow or vanish; rescale them", both.diagonal());
+    fail(Fault::limit, "the models span {:g}, where distances overflow or vanish; rescale them",
+         both.diagonal());
   }
 }
 
-Json measure_models(const Operand& reference, const Operand& test, const Sampling& sampling, bool absolute) {
+Json measure_models(const Operand& reference, const Operand& test, const Sampling& sampling,
+                    bool absolute) {
   check_measurable(reference, test);
   const Deviation forward = measure_deviation(reference.mesh, test.mesh, sampling);
   const Deviation backward = measure_deviation(test.mesh, reference.mesh, sampling);
   const bool forward_counts = counts_from(reference.mesh, test.mesh);
   const bool backward_counts = counts_from(test.mesh, reference.mesh);
-  Json json = figures_of(worse_of(forward_counts ? forward : backward, backward_counts ? backward : forward),
-                         reference.diagonal, absolute);
+  Json json = figures_of(
+      worse_of(forward_counts ? forward : backward, backward_counts ? backward : forward),
+      reference.diagonal, absolute);
   json["bytes"] = test.bytes;
-  json["bpv"] = 8 * static_cast<double>(test.bytes) / static_cast<double>(reference.source_vertices);
+  json["bpv"] =
+      8 * static_cast<double>(test.bytes) / static_cast<double>(reference.source_vertices);
   json["units"] = absolute ? "absolute" : "relative";
   json["diagonal"] = reference.diagonal;
   json["samples"] = sampling.count;
@@ -86,8 +96,8 @@ Json measure_models(const Operand& reference, const Operand& test, const Samplin
 
 Json measure_images(const Image& reference, const Image& test, uint64_t bytes) {
   if (reference.width != test.width || reference.height != test.height) {
-    fail(Fault::unsuitable, "the images are {}x{} and {}x{}; make them at one size", reference.width,
-         reference.height, test.width, test.height);
+    fail(Fault::unsuitable, "the images are {}x{} and {}x{}; make them at one size",
+         reference.width, reference.height, test.width, test.height);
   }
   const Similarity similarity = compare_images(reference, test);
   return {{"psnr", similarity.psnr}, {"ssim", similarity.ssim}, {"bytes", bytes}};
@@ -101,8 +111,10 @@ std::string operand_row(const char* label, const Json& operand) {
   const std::string size =
       operand.contains("width")
           ? fmt::format("{}x{}", operand.value("width", 0), operand.value("height", 0))
-          : counted(operand["vertices"], "vertex", "vertices") + ", " + counted(operand["triangles"], "triangle");
-  return row(label, fmt::format("{} ({}, {})", operand.value("file", ""), operand.value("format", ""), size));
+          : counted(operand["vertices"], "vertex", "vertices") + ", " +
+                counted(operand["triangles"], "triangle");
+  return row(label, fmt::format("{} ({}, {})", operand.value("file", ""),
+                                operand.value("format", ""), size));
 }
 
 std::string distance_row(std::string_view label, const Json& distances) {
@@ -115,9 +127,11 @@ std::string distance_row(std::string_view label, const Json& distances) {
 
 }  // namespace
 
-Json measure(const Operand& reference, const Operand& test, const Sampling& sampling, bool absolute) {
+Json measure(const Operand& reference, const Operand& test, const Sampling& sampling,
+             bool absolute) {
   if (reference.image.has_value() != test.image.has_value()) {
-    fail(Fault::usage, "cannot compare an image with a model; draw the model with aqp-render first");
+    fail(Fault::usage,
+         "cannot compare an image with a model; draw the model with aqp-render first");
   }
   Json json = test.image ? measure_images(*reference.image, *test.image, test.bytes)
                          : measure_models(reference, test, sampling, absolute);
@@ -127,11 +141,13 @@ Json measure(const Operand& reference, const Operand& test, const Sampling& samp
 }
 
 std::string as_table(const Json& figures) {
-  std::string text = operand_row("reference", figures["reference"]) + operand_row("test", figures["test"]);
+  std::string text =
+      operand_row("reference", figures["reference"]) + operand_row("test", figures["test"]);
   if (figures.contains("rms")) {
     const bool absolute = figures["units"] == "absolute";
     text += '\n';
-    text += row(absolute ? "in model units" : "of the diagonal", "rms        mean       p95        hausdorff");
+    text += row(absolute ? "in model units" : "of the diagonal",
+                "rms        mean       p95        hausdorff");
     text += distance_row("reference to test", figures["reference_to_test"]);
     text += distance_row("test to reference", figures["test_to_reference"]);
     text += distance_row("error", figures);
@@ -149,7 +165,9 @@ std::string as_table(const Json& figures) {
   add("color_psnr", "colour psnr", 2, " dB");
   add("bytes", "bytes", 0, "");
   add("bpv", "bpv", 3, "");
-  add("heatmap_max", "red in the heatmap", 7, "");
+  if (figures.contains("heatmap_max")) {
+    text += row("red in the heatmap", fmt::format("{:.4g}", figures["heatmap_max"].get<double>()));
+  }
   return text;
 }
 

@@ -16,12 +16,13 @@ struct Operand {
   uint64_t bytes = 0;
   std::optional<Image> image{};
   Mesh mesh{};
-  double diagonal = 0;           // of the box of the model, or of the source that it was made from
+  double diagonal = 0;  // of the box of the model, or of the source that it was made from
   uint64_t source_vertices = 0;
 };
 
 // Fails unless both are models that have some extent, or images of one size.
-Json measure(const Operand& reference, const Operand& test, const Sampling& sampling, bool absolute);
+Json measure(const Operand& reference, const Operand& test, const Sampling& sampling,
+             bool absolute);
 
 // A surface is far from a cloud wherever the cloud has a gap, which is no error of the surface.
 inline bool counts_from(const Mesh& from, const Mesh& to) {

@@ -21,8 +21,10 @@ struct Measure {
 
 constexpr Measure measures[] = {
     {"rms", Scale::distance, "--max-rms", "E", "fail if the RMS distance is greater"},
-    {"hausdorff", Scale::distance, "--max-hausdorff", "E", "fail if the largest distance is greater"},
-    {"normal_deviation", Scale::degrees, "--max-normal-deviation", "DEG", "fail if the mean angle between normals is greater"},
+    {"hausdorff", Scale::distance, "--max-hausdorff", "E",
+     "fail if the largest distance is greater"},
+    {"normal_deviation", Scale::degrees, "--max-normal-deviation", "DEG",
+     "fail if the mean angle between normals is greater"},
     {"bytes", Scale::amount, "--max-bytes", "N", "fail if TEST is larger"},
     {"bpv", Scale::amount, "--max-bpv", "B", "fail if TEST has more bits per vertex of REFERENCE"},
     {"psnr", Scale::decibels, "--min-psnr", "DB", "fail if the geometric or image PSNR is less"},
@@ -47,16 +49,18 @@ Verdict check(std::string gate, const Measure& measure, const Json& value, doubl
               const std::string& standard, double from) {
   if (value.is_null()) {
     return {std::move(gate), value, limit, false,
-            fmt::format("{} cannot be measured against {}: a model has no {}", measure.name, standard,
-                        measure.scale == Scale::degrees ? "normals" : "colour")};
+            fmt::format("{} cannot be measured against {}: a model has no {}", measure.name,
+                        standard, measure.scale == Scale::degrees ? "normals" : "colour")};
   }
   const double got = value;
   if (measure.is_better_high() ? got >= limit : got <= limit) {
-    return {std::move(gate), value, limit, true, fmt::format("{} {} meets {}", measure.name, shown(got), standard)};
+    return {std::move(gate), value, limit, true,
+            fmt::format("{} {} meets {}", measure.name, shown(got), standard)};
   }
   std::string gap = shown(std::abs(got - from));
   if (measure.scale == Scale::decibels) gap += " dB";
-  if (!measure.is_better_high() && from > 0) gap += fmt::format(" ({:.1f}%)", 100 * (got / from - 1));
+  if (!measure.is_better_high() && from > 0)
+    gap += fmt::format(" ({:.1f}%)", 100 * (got / from - 1));
   return {std::move(gate), value, limit, false,
           fmt::format("{} {} is {} {} by {}", measure.name, shown(got),
                       measure.is_better_high() ? "below" : "above", standard, gap)};
@@ -66,32 +70,44 @@ Verdict check(std::string gate, const Measure& measure, const Json& value, doubl
 // rounding from failing a model that was exact.
 double worsened(const Measure& measure, double value, double factor, double diagonal) {
   switch (measure.scale) {
-    case Scale::distance: return value * factor + 1e-7 * diagonal;
-    case Scale::degrees: return value * factor + 1e-3;
-    case Scale::decibels: return std::min(value - 20 * std::log10(factor), 120.0);
-    case Scale::similarity: return 1 - (1 - value) * factor - 1e-9;
-    default: return value * factor;
+    case Scale::distance:
+      return value * factor + 1e-7 * diagonal;
+    case Scale::degrees:
+      return value * factor + 1e-3;
+    case Scale::decibels:
+      return std::min(value - 20 * std::log10(factor), 120.0);
+    case Scale::similarity:
+      return 1 - (1 - value) * factor - 1e-9;
+    default:
+      return value * factor;
   }
 }
 
-void check_baseline(const Json& baseline, const Json& figures, double tolerance, std::vector<Verdict>& verdicts) {
+void check_baseline(const Json& baseline, const Json& figures, double tolerance,
+                    std::vector<Verdict>& verdicts) {
   const bool of_models = figures.contains("rms");
   if (baseline.contains(of_models ? "ssim" : "rms")) {
-    fail(Fault::usage, "the baseline is of {}; make another with --json", of_models ? "images" : "models");
+    fail(Fault::usage, "the baseline is of {}; make another with --json",
+         of_models ? "images" : "models");
   }
   const bool absolute = baseline.contains("units") && baseline["units"] == "absolute";
   const size_t before = verdicts.size();
   for (const Measure& measure : measures) {
     const std::string name = measure.name;
-    if (!figures.contains(name) || !baseline.contains(name) || !baseline[name].is_number()) continue;
+    if (!figures.contains(name) || !baseline.contains(name) || !baseline[name].is_number())
+      continue;
     if (name == "bpv" || (name == "psnr" && of_models)) continue;  // they repeat bytes and rms
     const double old = baseline[name];
-    const Json& now = measure.scale == Scale::distance ? figures[absolute ? "absolute" : "relative"] : figures;
-    const double limit = worsened(measure, old, 1 + tolerance, absolute ? figures.value("diagonal", 1.0) : 1);
-    verdicts.push_back(check("baseline-" + name, measure, now[name], limit,
-                             fmt::format("the baseline's {} (tolerance {:g}%)", shown(old), 100 * tolerance), old));
+    const Json& now =
+        measure.scale == Scale::distance ? figures[absolute ? "absolute" : "relative"] : figures;
+    const double limit =
+        worsened(measure, old, 1 + tolerance, absolute ? figures.value("diagonal", 1.0) : 1);
+    verdicts.push_back(check(
+        "baseline-" + name, measure, now[name], limit,
+        fmt::format("the baseline's {} (tolerance {:g}%)", shown(old), 100 * tolerance), old));
   }
-  if (verdicts.size() == before) fail(Fault::usage, "the baseline has no figures; make it with --json");
+  if (verdicts.size() == before)
+    fail(Fault::usage, "the baseline has no figures; make it with --json");
 }
 
 std::string xml_text(const std::string& raw) {
@@ -114,10 +130,13 @@ std::string junit_report(const std::string& subject, std::vector<Verdict> verdic
   const std::string counts = fmt::format(R"(tests="{}" failures="{}" errors="0")", verdicts.size(),
                                          std::ranges::count(verdicts, false, &Verdict::passed));
   std::string xml = fmt::format(
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite name=\"aqp-compare\" {0}>\n", counts);
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite "
+      "name=\"aqp-compare\" {0}>\n",
+      counts);
   for (const Verdict& verdict : verdicts) {
     const std::string message = xml_text(verdict.message);
-    xml += fmt::format("    <testcase classname=\"{}\" name=\"{}\">\n", xml_text(subject), verdict.gate);
+    xml += fmt::format("    <testcase classname=\"{}\" name=\"{}\">\n", xml_text(subject),
+                       verdict.gate);
     xml += verdict.passed ? fmt::format("      <system-out>{}</system-out>\n", message)
                           : fmt::format("      <failure message=\"{0}\">{0}</failure>\n", message);
     xml += "    </testcase>\n";
@@ -131,14 +150,16 @@ Gates::Gates(Tool& tool) : tool_(tool) {
   Options& options = tool.options();
   options.heading("Gates");
   for (const Measure& measure : measures) {
-    options.number(fmt::format("{} {}", measure.option, measure.argument), measure.help, limits_[measure.name], 0,
-                   measure.scale == Scale::similarity ? 1 : 1e18);
+    options.number(fmt::format("{} {}", measure.option, measure.argument), measure.help,
+                   limits_[measure.name], 0, measure.scale == Scale::similarity ? 1 : 1e18);
   }
   options.text("--baseline FILE", "fail on a regression from this earlier --json", baseline_path_);
-  options.custom("--tolerance F", "the regression to allow: 0.05 or 5% (default 2%)", [this](const std::string& text) {
-    tolerance_ = text.ends_with('%') ? parse_number(text.substr(0, text.size() - 1), 0.0, 1e6) / 100
-                                     : parse_number(text, 0.0, 1e4);
-  });
+  options.custom("--tolerance F", "the regression to allow: 0.05 or 5% (default 2%)",
+                 [this](const std::string& text) {
+                   tolerance_ = text.ends_with('%')
+                                    ? parse_number(text.substr(0, text.size() - 1), 0.0, 1e6) / 100
+                                    : parse_number(text, 0.0, 1e4);
+                 });
   options.text("--junit FILE", "write the verdicts as JUnit XML", junit_path_);
   options.heading("Options");
 }
@@ -149,8 +170,10 @@ void Gates::prepare() {
   const auto file = tool_.open(baseline_path_);
   blaming(file->name(), [&] {
     Utf8Text text(*file);  // PowerShell redirects as UTF-16
-    baseline_ = Json::parse(as_text(text.source().take_rest()), nullptr, /*allow_exceptions=*/false);
-    if (!baseline_.is_object()) fail(Fault::corrupt, "not a JSON object; make the baseline with --json");
+    baseline_ =
+        Json::parse(as_text(text.source().take_rest()), nullptr, /*allow_exceptions=*/false);
+    if (!baseline_.is_object())
+      fail(Fault::corrupt, "not a JSON object; make the baseline with --json");
   });
 }
 
@@ -178,7 +201,8 @@ void Gates::judge(Json& figures) {
   }
   figures["gates"] = Json::array();
   for (const auto& [gate, value, limit, passed, message] : verdicts) {
-    figures["gates"].push_back({{"gate", gate}, {"value", value}, {"limit", limit}, {"passed", passed}});
+    figures["gates"].push_back(
+        {{"gate", gate}, {"value", value}, {"limit", limit}, {"passed", passed}});
     if (!passed) tool_.miss(message);
   }
   figures["passed"] = std::ranges::all_of(verdicts, &Verdict::passed);

@@ -11,7 +11,8 @@ namespace {
 
 // Blue through pale yellow to red, which the colour-blind can read too.
 Rgba heat(double fraction) {
-  constexpr dvec3 stops[] = {{30, 60, 170}, {110, 185, 225}, {250, 245, 170}, {245, 140, 50}, {200, 20, 20}};
+  constexpr dvec3 stops[] = {
+      {30, 60, 170}, {110, 185, 225}, {250, 245, 170}, {245, 140, 50}, {200, 20, 20}};
   constexpr size_t last = std::size(stops) - 1;
   const double place = std::min(fraction, 1.0) * last;
   const size_t below = std::min(static_cast<size_t>(place), last - 1);
@@ -25,7 +26,8 @@ double percentile_99(std::vector<float> errors) {
   return *rank;
 }
 
-double write_picture(const Image& reference, const Image& test, std::optional<double> red_at, Output& output) {
+double write_picture(const Image& reference, const Image& test, std::optional<double> red_at,
+                     Output& output) {
   const std::vector<float> errors = pixel_errors(reference, test);
   const double top = red_at.value_or(std::max(1.0f, std::ranges::max(errors)));
   Image picture(reference.width, reference.height, 3);
@@ -41,7 +43,8 @@ double write_picture(const Image& reference, const Image& test, std::optional<do
 
 Heatmap::Heatmap(Tool& tool) : tool_(tool) {
   tool.options().text("--heatmap FILE", "write REFERENCE coloured by its error", path_);
-  tool.options().number("--heatmap-max E", "the error that is red (default: the 99th percentile)", red_at_, 1e-30, 1e18);
+  tool.options().number("--heatmap-max E", "the error that is red (default: the 99th percentile)",
+                        red_at_, 1e-30, 1e18);
 }
 
 void Heatmap::prepare() {
@@ -67,7 +70,8 @@ void Heatmap::write(const Operand& reference, const Operand& test, bool absolute
   const double unit = absolute ? 1 : reference.diagonal;
   for (float& error : errors) error = static_cast<float>(error / unit);
   constexpr double rounding = 1e-6;  // of the diagonal; equal models should be all blue
-  const double top = red_at_.value_or(std::max(percentile_99(errors), rounding * reference.diagonal / unit));
+  const double top =
+      red_at_.value_or(std::max(percentile_99(errors), rounding * reference.diagonal / unit));
   figures["heatmap_max"] = top;
 
   Mesh map;
@@ -77,7 +81,8 @@ void Heatmap::write(const Operand& reference, const Operand& test, bool absolute
   if (shown.is_cloud()) map.normals = shown.normals;
   for (const float error : errors) map.colors.push_back(heat(error / top));
   const std::string format = format_by_extension(path_);
-  if (format == "ply") map.scalars.push_back({"error", Scalar::Type::f32, {errors.begin(), errors.end()}});
+  if (format == "ply")
+    map.scalars.push_back({"error", Scalar::Type::f32, {errors.begin(), errors.end()}});
   write_mesh(map, format, *output_, tool_.report());
   output_->commit();
 }

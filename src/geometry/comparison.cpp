@@ -28,13 +28,48 @@ class Target {
     const dvec3 shift = probes.origin - mesh_.origin;
     std::vector<Nearest> matches(probes.positions.size());
     parallel_for(matches.size(), [&](size_t i) {
-      const auto [index, squared] = points_->nearest(vec3(dvec3(probes.positions[i]) + shift));
-      matches[i] = {{index}, mesh_.positions[index], squared};
+      matches[i] = nearest_point(vec3(dvec3(probes.positions[i]) + shift));
     });
     return matches;
   }
 
+  // The greatest distance of any probe, or `known` if that is greater.
+  double farthest(const Probes& probes, double known) const {
+    constexpr size_t grain = 4096;
+    const dvec3 shift = probes.origin - mesh_.origin;
+    std::vector<double> greatest(probes.positions.size() / grain + 1, known * known);
+    parallel_blocks(probes.positions.size(), grain, [&](size_t begin, size_t end) {
+      double& bound = greatest[begin / grain];
+      uint32_t hint = none;
+      for (size_t i = begin; i < end; ++i) {
+        const vec3 query(dvec3(probes.positions[i]) + shift);
+        // Most probes need no search, as some triangle is plainly near enough: the last answer, or
+        // in a model that kept its triangles the one of the same number.
+        if (is_within(query, hint, bound) || is_within(query, probes.places[i].triangle, bound))
+          continue;
+        const Nearest nearest = surface_ ? surface_->nearest(query, hint) : nearest_point(query);
+        bound = std::max(bound, double{nearest.squared_distance});
+        hint = nearest.point.triangle;
+      }
+    });
+    return std::sqrt(std::ranges::max(greatest));
+  }
+
  private:
+  Nearest nearest_point(const vec3& query) const {
+    const auto [index, squared] = points_->nearest(query);
+    return {{index}, mesh_.positions[index], squared};
+  }
+
+  bool is_within(const vec3& query, uint32_t triangle, double squared_distance) const {
+    if (triangle >= mesh_.triangle_count()) return false;
+    const Triangle& t = mesh_.triangles[triangle];
+    const auto& p = mesh_.positions;
+    const vec2 weights = closest_in_triangle(query, p[t[0]], p[t[1]], p[t[2]]);
+    return squared_length(interpolate(p[t[0]] - query, p[t[1]] - query, p[t[2]] - query,
+                                      weights)) <= squared_distance;
+  }
+
   const Mesh& mesh_;
   std::optional<SurfaceIndex> surface_;
   std::optional<PointIndex> points_;
@@ -52,7 +87,9 @@ dvec3 normal_at(const Mesh& mesh, const SurfacePoint& place) {
 
 std::optional<double> mean_normal_angle(const Mesh& from, const Probes& probes, const Mesh& to,
                                         std::span<const Nearest> matches) {
-  const auto has_normals = [](const Mesh& mesh) { return !mesh.is_cloud() || !mesh.normals.empty(); };
+  const auto has_normals = [](const Mesh& mesh) {
+    return !mesh.is_cloud() || !mesh.normals.empty();
+  };
   if (!has_normals(from) || !has_normals(to)) return {};
   const auto angle_and_count = parallel_sum<dvec2>(matches.size(), [&](size_t i) {
     const dvec3 a = normal_at(from, place_of(probes, i));
@@ -66,7 +103,9 @@ std::optional<double> mean_normal_angle(const Mesh& from, const Probes& probes, 
 
 std::optional<double> color_rms(const Mesh& from, const Probes& probes, const Mesh& to,
                                 std::span<const Nearest> matches) {
-  const auto has_color = [](const Mesh& m) { return m.is_cloud() ? !m.colors.empty() : m.has_color(); };
+  const auto has_color = [](const Mesh& m) {
+    return m.is_cloud() ? !m.colors.empty() : m.has_color();
+  };
   if (!has_color(from) || !has_color(to)) return {};
   const auto palette = [](const Mesh& mesh) {
     return [&mesh, on_surface = SurfaceColor(mesh)](const SurfacePoint& place) {
@@ -89,10 +128,7 @@ Deviation measure_deviation(const Mesh& from, const Mesh& to, const Sampling& sa
   const std::vector<Nearest> matches = target.match(probes);
   Deviation deviation{summarize(matches), mean_normal_angle(from, probes, to, matches),
                       color_rms(from, probes, to, matches)};
-  double& max = deviation.distances.max;
-  for (const Nearest& nearest : target.match(vertex_probes(from))) {
-    max = std::max(max, std::sqrt(double{nearest.squared_distance}));
-  }
+  deviation.distances.max = target.farthest(vertex_probes(from), deviation.distances.max);
   return deviation;
 }
 

@@ -9,7 +9,7 @@ namespace aqp {
 
 // From the places of one model to the nearest of the other.
 struct Deviation {
-  Distances distances;                  // its maximum takes in the vertices too
+  Distances distances;                   // its maximum takes in the vertices too
   std::optional<double> normal_degrees;  // the mean angle, if both have triangles or normals
   std::optional<double> color_rms;       // as a fraction of full scale, if both have colour
 };

@@ -55,7 +55,8 @@ struct Moments {
     constexpr double c1 = (0.01 * peak) * (0.01 * peak);
     constexpr double c2 = (0.03 * peak) * (0.03 * peak);
     const Channels means = a * a + b * b;
-    return (2.0 * a * b + c1) * (2.0 * (product - a * b) + c2) / ((means + c1) * (squares - means + c2));
+    return (2.0 * a * b + c1) * (2.0 * (product - a * b) + c2) /
+           ((means + c1) * (squares - means + c2));
   }
 };
 

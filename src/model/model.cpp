@@ -10,7 +10,7 @@ Model open_model(Source& source, const OpenOptions& options, const Detail& detai
   return blaming(source.name(), [&] {
     if (!is_container(source)) {
       MeshFile file = read_mesh(source, options.read, report);
-      return Model{file.format, source.position(), describe(file.mesh), std::move(file.mesh)};
+      return Model{file.format, source.stored_bytes(), describe(file.mesh), std::move(file.mesh)};
     }
     ContainerReader reader(source, options.partial);
     const CodecEntry& codec = find_codec(reader.header().codec);
