@@ -7,6 +7,7 @@
 
 #include "base/disjoint_sets.h"
 #include "base/parallel.h"
+#include "geometry/holes.h"
 #include "geometry/point_index.h"
 #include "mesh/edges.h"
 #include "mesh/edit.h"
@@ -45,6 +46,12 @@ BorderVertices find_border_vertices(const Mesh& mesh) {
   return border;
 }
 
+void merge_vertices(Mesh& mesh, DisjointSets& merged) {
+  for (Triangle& triangle : mesh.triangles) {
+    for (uint32_t& v : triangle) v = merged.find(v);
+  }
+}
+
 uint32_t stitch_seams(Mesh& mesh) {
   const BorderVertices border = find_border_vertices(mesh);
   const PointIndex index(border.positions);
@@ -68,9 +75,7 @@ uint32_t stitch_seams(Mesh& mesh) {
       mesh.normals[merged.find(v)] = vec3(0);
     }
   }
-  for (Triangle& triangle : mesh.triangles) {
-    for (uint32_t& v : triangle) v = merged.find(v);
-  }
+  merge_vertices(mesh, merged);
   return count;
 }
 
@@ -188,6 +193,46 @@ uint32_t remove_tangled(Mesh& mesh) {
   return remove_triangles(mesh, [&](uint32_t t) { return is_tangled[t]; });
 }
 
+// Cuts until all is manifold and consistently wound.
+void cut_apart(Mesh& mesh, Repairs& repairs) {
+  for (uint32_t tangled = 1; tangled != 0;) {
+    std::vector<uint32_t> mates = find_mates(mesh);
+    const std::vector<bool> turns = choose_turns(mesh.triangles, mates);
+    repairs.split_vertices += split_fans(mesh, mates);
+    for (uint32_t t = 0; t < turns.size(); ++t) {
+      if (turns[t]) flip_triangle(mesh, t);
+      repairs.rewound_triangles += turns[t];
+    }
+    tangled = remove_tangled(mesh);
+    repairs.tangled_triangles += tangled;
+  }
+}
+
+// A cut can leave a border that doubles back on itself, and filling that would take triangles of no
+// area. This closes it from the tip, like a zip. Returns how many vertices it merged.
+uint32_t zip_slits(Mesh& mesh) {
+  DisjointSets merged(mesh.positions.size());
+  uint32_t count = 0;
+  for (const Hole& hole : find_holes(find_twins(mesh.triangles, mesh.vertex_count()))) {
+    std::vector<uint32_t> path;
+    size_t open_edges = hole.size();
+    for (const uint32_t h : hole) {
+      const uint32_t v = head(mesh.triangles, h);
+      // The last two edges close by themselves.
+      if (open_edges < 4 || path.size() < 2 ||
+          mesh.positions[path.end()[-2]] != mesh.positions[v]) {
+        path.push_back(v);
+        continue;
+      }
+      path.pop_back();
+      count += merged.unite(path.back(), v);
+      open_edges -= 2;
+    }
+  }
+  merge_vertices(mesh, merged);
+  return count;
+}
+
 }  // namespace
 
 Repairs make_manifold(Mesh& mesh) {
@@ -199,16 +244,11 @@ Repairs make_manifold(Mesh& mesh) {
   repairs.degenerate_triangles = remove_degenerate(mesh);
   if (repairs.stitched_vertices != 0) repairs.duplicate_triangles += remove_duplicates(mesh);
 
-  for (uint32_t tangled = 1; tangled != 0;) {
-    std::vector<uint32_t> mates = find_mates(mesh);
-    const std::vector<bool> turns = choose_turns(mesh.triangles, mates);
-    repairs.split_vertices += split_fans(mesh, mates);
-    for (uint32_t t = 0; t < turns.size(); ++t) {
-      if (turns[t]) flip_triangle(mesh, t);
-      repairs.rewound_triangles += turns[t];
-    }
-    tangled = remove_tangled(mesh);
-    repairs.tangled_triangles += tangled;
+  cut_apart(mesh, repairs);
+  if (const uint32_t zipped = zip_slits(mesh); zipped != 0) {
+    repairs.split_vertices -= std::min(zipped, repairs.split_vertices);
+    repairs.degenerate_triangles += remove_degenerate(mesh);
+    cut_apart(mesh, repairs);
   }
   return repairs;
 }

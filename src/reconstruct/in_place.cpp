@@ -16,6 +16,9 @@ constexpr double most_open = 0.3;
 // Components that are more open than that are scraps, to be dropped, if all together they have at
 // most this part of the area.
 constexpr double most_scrap = 0.01;
+// So are the specks that a cut sets free: simpler than a box, and with under this part of the area.
+constexpr uint32_t box_triangles = 12;
+constexpr double most_speck = 1e-4;
 
 struct Scraps {
   std::vector<bool> is_scrap;  // for each component
@@ -31,10 +34,11 @@ Scraps find_scraps(const Mesh& mesh, std::span<const uint32_t> twins,
   }
   const std::vector<Shell> shells = measure_shells(mesh, components);
   Scraps scraps;
-  double area = 0, scrap_area = 0;
+  const double area = surface_area(mesh);
+  double scrap_area = 0;
   for (uint32_t c = 0; c < components.count; ++c) {
-    scraps.is_scrap.push_back(gaps[c] > most_open * shells[c].area);
-    area += shells[c].area;
+    const bool is_speck = shells[c].triangles < box_triangles && shells[c].area < most_speck * area;
+    scraps.is_scrap.push_back(is_speck || gaps[c] > most_open * shells[c].area);
     if (scraps.is_scrap.back()) scrap_area += shells[c].area;
   }
   scraps.are_negligible = scrap_area < most_scrap * area;
@@ -61,8 +65,8 @@ bool repair(Mesh& mesh, const Options& options, Report& report) {
   repairs.tell(report);
   if (options.trim) return true;
   drop_components(
-      mesh, components, [&](uint32_t c) { return scraps.is_scrap[c]; }, "too open to close",
-      report);
+      mesh, components, [&](uint32_t c) { return scraps.is_scrap[c]; },
+      "too open or too small to close", report);
   close_holes(mesh, report);
   return true;
 }

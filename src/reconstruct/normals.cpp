@@ -98,6 +98,10 @@ std::vector<float> estimate_directions(Samples& samples, const PointIndex& index
         confidences[i] = 1 - plane.roughness();
         samples.normals[i] = plane.normal;
         if (plane.roughness() <= smooth_enough) break;
+        // So few points have only one plane, and are better taken as lying around their centre.
+        if (samples.count() <= neighborhoods[0]) {
+          samples.normals[i] = normalize_or(samples.positions[i] - plane.center, plane.normal);
+        }
       }
     }
   });

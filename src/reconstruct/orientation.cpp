@@ -77,7 +77,8 @@ bool was_scanned_from(const Samples& samples, const dvec3& sensor) {
     return quantile(values, 0.85) / quantile(values, 0.15);
   };
   const float of_angles = spread(solid_angles);
-  return of_angles * of_angles < spread(samples.areas);
+  constexpr float beyond_chance = 1.2f;  // where both are all but constant
+  return beyond_chance * of_angles * of_angles < spread(samples.areas);
 }
 
 std::vector<Vote> collect_votes(const Samples& samples, std::span<const float> confidences,

@@ -23,15 +23,18 @@ namespace {
 constexpr double depth_cube_scale = 1.1;
 constexpr double octree_scale = 2 * depth_cube_scale;
 
-// A mesh has edges and flat faces to keep, however few its vertices.
+// However few its vertices, a mesh has edges and flat faces to keep, and a texture finer things
+// yet.
 constexpr int least_mesh_depth = 7;
+constexpr int least_textured_depth = 9;
 constexpr double mesh_samples_per_square = 2;
 constexpr double least_mesh_samples = 20'000, most_mesh_samples = 30'000'000;
 
 // Cells a little shorter than the mesh's edges.
 int depth_for_mesh(const Mesh& mesh, double area) {
   const MortonCube cube = MortonCube::around(local_bounds(mesh), depth_cube_scale);
-  return std::clamp(level_for_square(area / mesh.triangle_count(), cube), least_mesh_depth,
+  return std::clamp(level_for_square(area / mesh.triangle_count(), cube),
+                    mesh.textures.empty() ? least_mesh_depth : least_textured_depth,
                     greatest_depth);
 }
 

@@ -25,10 +25,10 @@ test_normals_are_estimated() {
 }
 
 test_holes_are_filled_in_place() {
-  exits 0 aqp-reconstruct --stats stats.json "$(scan meshes/mech-holes-shark.off)" -o shark.ply
-  says 'filled 4 holes'
+  exits 0 aqp-reconstruct --stats stats.json "$(scan meshes/lion.off)" -o lion.ply
+  says 'filled 5 holes'
   holds '.method == "repair"' stats.json
-  is_closed shark.ply
+  is_closed lion.ply
 }
 
 test_force_reconstructs_at_the_depth_given() {
