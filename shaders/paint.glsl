@@ -21,9 +21,11 @@ float light_on(vec3 normal) {
 
 // The sRGB colour of `light` times as much light. On the curved part of sRGB, scaling light scales
 // (value + 0.055), which takes one power where decoding and encoding take six. Near black, sRGB is
-// a straight line.
+// a straight line. No channel is let past white, which would change the hue.
 vec3 scale_light(vec3 srgb, float light) {
-  return max((srgb + 0.055) * pow(light, 1.0 / 2.4) - 0.055, srgb * min(light, 1.0));
+  vec3 curved = srgb + 0.055;
+  float scale = min(pow(light, 1.0 / 2.4), 1.055 / max(curved.r, max(curved.g, curved.b)));
+  return max(curved * scale - 0.055, srgb * min(light, 1.0));
 }
 
 // `albedo` is sRGB. `normal` may have any length, and belongs to the front of the triangle.

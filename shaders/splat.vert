@@ -7,7 +7,7 @@ uniform float focal_length;  // in samples
 uniform float depth_scale;   // window depth is a constant minus this over the distance
 
 layout(location = 0) in vec3 position;
-layout(location = 1) in vec3 normal;
+layout(location = 1) in vec4 normal;  // w is 1 if it is known to point outward
 layout(location = 2) in vec3 color;
 layout(location = 3) in float radius;
 
@@ -19,7 +19,9 @@ flat out vec3 splat_tilt;
 // A disc this large covers a sample wherever it falls.
 const float least_radius = 0.75;
 // Discs seen edge on are turned this far to the eye, so that outlines and thin things stay solid.
-const float least_cosine = 0.35;
+const float least_cosine = 0.2;
+// Discs this far past an outline still show around it. Turning them over would darken it.
+const float outline_cosine = -0.5;
 
 void main() {
   gl_Position = to_clip * vec4(position, 1.0);
@@ -27,9 +29,10 @@ void main() {
   float shown_radius = max(radius * samples_per_unit, least_radius);
   gl_PointSize = 2.0 * shown_radius;
 
-  splat_normal = dot(normal, eye - position) < 0.0 ? -normal : normal;
+  float cosine = dot(normal.xyz, normalize(eye - position));
+  splat_normal = cosine < outline_cosine * normal.w ? -normal.xyz : normal.xyz;
   splat_color = color;
-  vec3 seen = to_camera * splat_normal;
+  vec3 seen = to_camera * (cosine < 0.0 ? -normal.xyz : normal.xyz);
   float depth_per_unit = depth_scale / (gl_Position.w * gl_Position.w);
   splat_tilt = vec3(vec2(-seen.x, seen.y) / max(seen.z, least_cosine), radius * depth_per_unit);
   if (shown_radius == least_radius) splat_tilt = vec3(0.0);

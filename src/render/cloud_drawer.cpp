@@ -23,7 +23,7 @@ class CloudDrawer final : public Drawer {
     vertices_ = gl::make_buffer(GL_ARRAY_BUFFER, std::as_bytes(std::span(splats_)));
     splats_ = std::vector<Splat>();
     gl::float_attribute(0, 3, GL_FLOAT, sizeof(Splat), offsetof(Splat, position));
-    gl::float_attribute(1, 3, GL_FLOAT, sizeof(Splat), offsetof(Splat, normal));
+    gl::float_attribute(1, 4, GL_FLOAT, sizeof(Splat), offsetof(Splat, normal));
     gl::float_attribute(2, 4, GL_UNSIGNED_BYTE, sizeof(Splat), offsetof(Splat, color));
     gl::float_attribute(3, 1, GL_FLOAT, sizeof(Splat), offsetof(Splat, radius));
   }

@@ -68,7 +68,8 @@ std::vector<Splat> make_splats(const Mesh& cloud, const Sphere& frame, Shade sha
     const Neighbors neighbors = index.nearest(points[i], room);
     const vec3 given =
         cloud.normals.empty() ? vec3(0) : normalize_or(cloud.normals[order[i]], vec3(0));
-    splats[i] = {points[i], given != vec3(0) ? given : plane_normal(points, neighbors),
+    splats[i] = {points[i],
+                 given != vec3(0) ? vec4(given, 1) : vec4(plane_normal(points, neighbors), 0),
                  shows_color ? cloud.colors[order[i]] : plain_color(shade),
                  reach * std::sqrt(neighbors.back().squared_distance)};
   });

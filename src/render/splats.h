@@ -12,7 +12,7 @@ namespace aqp {
 // Within the frame.
 struct Splat {
   vec3 position;
-  vec3 normal;  // to either side
+  vec4 normal;  // w is 1 for one of the cloud's own, and 0 for one that may point to either side
   Rgba color;
   float radius;
 };
