@@ -71,7 +71,7 @@ void PictureOptions::prepare() {
     fail(Fault::usage, "the path and the model cannot both be standard input; name a file for one");
   }
   const auto source = tool_.open(path_);
-  shots_ = blaming(source->name(), [&] { return parse_camera_path(as_text(source->take_rest())); });
+  shots_ = blaming(source->name(), [&] { return read_camera_path(*source); });
 }
 
 uint64_t PictureOptions::pixel_count() const {

@@ -37,6 +37,16 @@ class Fans {
   std::vector<uint32_t> corners_;
 };
 
+// A patch is the third of each of two domain faces that is nearest to their shared edge.
+Rgba domain_patch_color(const Parameterization& map, uint32_t vertex) {
+  const auto [face, weights] = map.points[vertex];
+  const std::array all{1 - weights.x - weights.y, weights.x, weights.y};
+  const auto farthest = static_cast<size_t>(std::min_element(all.begin(), all.end()) - all.begin());
+  const auto [low, high] =
+      std::minmax(map.faces[face][(farthest + 1) % 3], map.faces[face][(farthest + 2) % 3]);
+  return patch_color(uint64_t{high} << 32 | low);
+}
+
 struct Face {
   vec3 normal;  // zero if it has no area
   float area;   // within the frame
@@ -104,6 +114,9 @@ class Splitter {
   Rgba color(uint32_t corner) const {
     const uint32_t vertex = tail(mesh_.triangles, corner);
     const uint32_t triangle = face_of(corner);
+    if (shade_ == Shade::patches && mesh_.parameterization) {
+      return domain_patch_color(*mesh_.parameterization, vertex);
+    }
     if (!shows_color_) return plain_color(shade_);
     const Rgba own = !mesh_.colors.empty()            ? mesh_.colors[vertex]
                      : !mesh_.triangle_colors.empty() ? mesh_.triangle_colors[triangle]

@@ -1,10 +1,10 @@
 // A camera path: text with a line for each frame, as aqp-render(1) describes it.
 #pragma once
 
-#include <string_view>
 #include <variant>
 #include <vector>
 
+#include "base/source.h"
 #include "base/source_info.h"
 #include "view/camera.h"
 
@@ -25,7 +25,7 @@ inline constexpr double least_zoom = 1e-3;
 inline constexpr double most_zoom = 1e4;
 
 // Throws Fault::corrupt, naming the line, or if there is no frame.
-std::vector<Shot> parse_camera_path(std::string_view text);
+std::vector<Shot> read_camera_path(Source& source);
 
 Camera camera_for(const Shot& shot, const SourceInfo& source, Lens lens);
 

@@ -181,6 +181,16 @@ TEST_CASE("creases stay sharp, and curves smooth") {
   for (int x = 32; x < 96; ++x) CHECK(gap(pixel(coarse, x, 60), pixel(fine, x, 60)) <= 4);
 }
 
+TEST_CASE("a parameterised mesh shows the patches of its domain") {
+  Mesh mesh = square();
+  mesh.parameterization = {
+      {{0, 1, 2}, {2, 1, 3}},
+      {{0, {0.45f, 0.45f}}, {1, {0.5f, 0}}, {1, {0.4f, 0.1f}}, {0, {0.5f, 0}}}};
+  const Image picture = picture_of(mesh, Shade::patches, {0, 0});
+  CHECK(pixel(picture, 60, 120) == pixel(picture, 120, 60));
+  CHECK(gap(pixel(picture, 8, 8), pixel(picture, 120, 60)) > 20);
+}
+
 TEST_CASE("scale and place make no difference") {
   const Mesh mesh = test::blob(3);
   const Image expected = picture_of(mesh);

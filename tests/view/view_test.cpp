@@ -32,6 +32,11 @@ dvec3 random_point(Random& random, double reach) {
   return reach * (2.0 * dvec3{random.uniform(), random.uniform(), random.uniform()} - 1.0);
 }
 
+std::vector<Shot> parse_camera_path(std::string_view text) {
+  MemorySource source(as_bytes(text));
+  return read_camera_path(source);
+}
+
 int finest_side(const PatchCut& cut) {
   return *std::max_element(cut.side_levels.begin(), cut.side_levels.end());
 }
