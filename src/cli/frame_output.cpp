@@ -40,7 +40,6 @@ void FrameOutput::prepare(bool is_sequence) {
 }
 
 void FrameOutput::write(const Frame& frame) {
-  const Stage stage(tool_.report(), "write");
   const Bytes png = encode_png(frame.picture, PngEffort::fast);
   if (is_numbered_) {
     Output file(numbered(tool_.output_path(), costs_.size()));

@@ -24,12 +24,11 @@ void Renderer::render(const Model& model, std::span<const Camera> cameras, const
   report.note("drawing with {}", name());
   const Canvas canvas(cameras.front().size, background, style.shade);
 
+  stage.emplace(report, "render");
   uint64_t most_triangles = 0;
   for (size_t i = 0; i < cameras.size(); ++i) {
-    stage.emplace(report, "render");
     stage->progress(static_cast<double>(i) / static_cast<double>(cameras.size()));
     const Frame frame = canvas.render(*drawer, cameras[i], sphere_around(model.bounds()));
-    stage.reset();
     most_triangles = std::max(most_triangles, frame.cost.drawn.triangles);
     take(frame);
   }

@@ -20,6 +20,8 @@ constexpr size_t neighbor_count = 12;
 constexpr float reach = 0.7f;
 // A stray point, far from all others, must not become a plate.
 constexpr float most_times_median = 4;
+// Within the frame. Points that are farther apart are no surface, and should show as points.
+constexpr float largest_radius = 0.1f;
 
 using Neighbors = std::span<const PointIndex::Neighbor>;
 
@@ -47,7 +49,8 @@ void limit_radii(std::vector<Splat>& splats) {
   if (radii.empty()) return;
   const auto median = radii.begin() + std::ssize(radii) / 2;
   std::nth_element(radii.begin(), median, radii.end());
-  for (Splat& splat : splats) splat.radius = std::min(splat.radius, most_times_median * *median);
+  const float limit = std::min(most_times_median * *median, largest_radius);
+  for (Splat& splat : splats) splat.radius = std::min(splat.radius, limit);
 }
 
 }  // namespace
