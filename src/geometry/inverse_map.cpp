@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "base/error.h"
 #include "base/parallel.h"
@@ -124,13 +125,15 @@ void add_pieces(const Domain& domain, const Mesh& mesh, uint32_t t, std::vector<
 
 std::vector<std::vector<Piece>> pieces_by_face(const Domain& domain, const Mesh& mesh) {
   std::vector<std::vector<Piece>> by_face(domain.faces.size());
-  std::vector<Piece> pieces;
-  double area = 0;
-  for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
-    pieces.clear();
+  constexpr size_t grain = 4096;
+  std::vector<std::vector<Piece>> blocks(mesh.triangles.size() / grain + 1);
+  const auto area = parallel_sum<double>(mesh.triangle_count(), [&](uint32_t t) {
+    std::vector<Piece>& pieces = blocks[t / grain];
     add_pieces(domain, mesh, t, pieces);
-    area += signed_area(pieces[0].layout);
-    for (const Piece& piece : pieces) by_face[piece.face].push_back(piece);
+    return signed_area(pieces.back().layout);
+  }, grain);
+  for (std::vector<Piece>& block : blocks) {
+    for (const Piece& piece : std::exchange(block, {})) by_face[piece.face].push_back(piece);
   }
   // Points in floats are exact in doubles, so the triangles of a whole map tile almost perfectly.
   if (std::abs(area - static_cast<double>(by_face.size())) > 1e-3) {

@@ -12,13 +12,6 @@ dvec3 heights_over_edges(const dvec2& p) {
   return {p.y, 1 - p.x - p.y, p.x};
 }
 
-uint32_t first_off_vertices(const std::array<Place, 3>& corners) {
-  for (uint32_t k = 0; k < 3; ++k) {
-    if (corner_at(corners[k].at) == none) return k;
-  }
-  return none;
-}
-
 // The motion that brings `to` into the frame of `from`, as near to it as possible.
 std::optional<Motion> nearest_unfolding(const Domain& domain, const Place& from, const Place& to) {
   if (from.face == to.face) return Motion();
@@ -60,6 +53,13 @@ std::optional<Motion> nearest_unfolding(const Domain& domain, const Place& from,
 }
 
 }  // namespace
+
+uint32_t first_off_vertices(const std::array<Place, 3>& corners) {
+  for (uint32_t k = 0; k < 3; ++k) {
+    if (corner_at(corners[k].at) == none) return k;
+  }
+  return none;
+}
 
 Motion Domain::across(uint32_t half_edge) const {
   // Edge k points 2k sixths round from the first axis, and its twin runs the other way.

@@ -76,6 +76,9 @@ struct Place {
   dvec2 at{0};
 };
 
+// The first of a triangle's corners that is not at a vertex of the domain, or `none`.
+uint32_t first_off_vertices(const std::array<Place, 3>& corners);
+
 // A triangle unfolded into one plane, and the motions that took each corner there from its face.
 using Charts = std::array<Motion, 3>;
 using Layout = std::array<dvec2, 3>;

@@ -9,6 +9,7 @@
 
 #include "base/parallel.h"
 #include "base/random.h"
+#include "param/stretch.h"
 
 namespace aqp::param {
 namespace {
@@ -55,10 +56,10 @@ class Decimator {
   explicit Decimator(ProgressiveMesh& mesh)
       : mesh_(mesh), positions_(mesh.positions()), cells_(positions_.size()) {
     for (const Triangle& t : mesh.triangles()) {
-      const dvec3 normal =
-          glm::cross(positions_[t[1]] - positions_[t[0]], positions_[t[2]] - positions_[t[0]]);
-      const auto share = static_cast<float>(glm::length(normal) / 6);
-      for (const uint32_t v : t) cells_[v].add_plane(normalize_or(normal, vec3(0)), share);
+      const vec3 normal = normalize_or(area_vector(positions_, t), vec3(0));
+      // A flap with no area must be thinned in step with the rest too.
+      const float area = rest_shape(positions_[t[0]], positions_[t[1]], positions_[t[2]]).area;
+      for (const uint32_t v : t) cells_[v].add_plane(normal, area / 3);
     }
   }
 
@@ -144,13 +145,13 @@ class Decimator {
   // At least 1: more for a collapse that leaves a sliver or folds a triangle over.
   double shape_penalty(uint32_t half_edge) const {
     constexpr double most_penalty = 30;
-    const dvec3& from = positions_[mesh_.tail(half_edge)];
-    const dvec3& to = positions_[mesh_.head(half_edge)];
+    const dvec3 from = positions_[mesh_.tail(half_edge)];
+    const dvec3 to = positions_[mesh_.head(half_edge)];
     const uint32_t end = next_in_face(mesh_.twin(half_edge));
     double worst = 1;
     for (uint32_t h = mesh_.next_spoke(half_edge); h != end; h = mesh_.next_spoke(h)) {
-      const dvec3& p = positions_[mesh_.head(h)];
-      const dvec3& q = positions_[mesh_.apex(h)];
+      const dvec3 p = positions_[mesh_.head(h)];
+      const dvec3 q = positions_[mesh_.apex(h)];
       const dvec3 normal = glm::cross(p - to, q - to);
       if (glm::dot(normal, glm::cross(p - from, q - from)) <= 0) return most_penalty;
       const double sides = squared_length(p - to) + squared_length(q - to) + squared_length(p - q);
@@ -168,7 +169,7 @@ class Decimator {
   }
 
   ProgressiveMesh& mesh_;
-  std::span<const dvec3> positions_;
+  std::span<const vec3> positions_;
   std::vector<Cell> cells_;
   std::vector<bool> is_stale_;  // whether a vertex's ring has changed in this round
   Random random_{0};

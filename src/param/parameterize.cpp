@@ -65,9 +65,7 @@ ProgressiveMesh refine(Mesh& mesh, uint32_t patches) {
   std::vector<uint32_t> twins = find_twins(mesh.triangles, mesh.vertex_count());
   bisect_long_edges(mesh, twins, unit / edges_across_a_face,
                     mesh.vertex_count() + most_added_for_each_patch * patches);
-  std::vector<dvec3> positions(mesh.positions.begin(), mesh.positions.end());
-  for (dvec3& position : positions) position /= unit;
-  return {std::move(positions), mesh.triangles, std::move(twins)};
+  return {mesh, std::move(twins), unit};
 }
 
 // A map of the mesh at a middle resolution, onto a domain that has been fitted to it.
@@ -77,6 +75,7 @@ std::optional<Embedding> make_domain(Mesh& mesh, const Census& census, uint32_t 
   std::optional<Stage> stage(std::in_place, report, "decimate");
   ProgressiveMesh coarse = refine(mesh, patches);
   decimate(coarse, vertices, *stage);
+  coarse.sort_coarse_to_fine();
   Embedding embedding(std::move(coarse));
   // Large changes are found cheaply on the coarser mesh, and put right on the finer.
   stage.emplace(report, "improve");

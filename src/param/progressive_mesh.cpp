@@ -1,22 +1,61 @@
 #include "param/progressive_mesh.h"
 
+#include <numeric>
 #include <utility>
 
+#include "base/parallel.h"
 #include "geometry/bisection.h"
+#include "geometry/morton.h"
 
 namespace aqp::param {
+namespace {
 
-ProgressiveMesh::ProgressiveMesh(std::vector<dvec3> positions, std::vector<Triangle> triangles,
-                                 std::vector<uint32_t> twins)
-    : positions_(std::move(positions)),
-      triangles_(std::move(triangles)),
-      twins_(std::move(twins)),
-      leaving_(positions_.size(), none),
-      valences_(positions_.size(), 0) {
+std::vector<uint32_t> count_to(size_t count) {
+  std::vector<uint32_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0u);
+  return numbers;
+}
+
+std::vector<uint32_t> ranks_in(std::span<const uint32_t> order) {
+  std::vector<uint32_t> ranks(order.size());
+  for (uint32_t i = 0; i < order.size(); ++i) ranks[order[i]] = i;
+  return ranks;
+}
+
+template <class T>
+void reorder(std::vector<T>& values, std::span<const uint32_t> order) {
+  std::vector<T> sorted(values.size());
+  parallel_for(sorted.size(), [&](size_t i) { sorted[i] = values[order[i]]; });
+  values = std::move(sorted);
+}
+
+}  // namespace
+
+ProgressiveMesh::ProgressiveMesh(const Mesh& original, std::vector<uint32_t> twins, double unit)
+    : twins_(std::move(twins)),
+      leaving_(original.vertex_count(), none),
+      valences_(original.vertex_count(), 0),
+      original_vertices_(count_to(original.vertex_count())),
+      original_triangles_(count_to(original.triangle_count())) {
+  shape_.positions = original.positions;
+  shape_.triangles = original.triangles;
+  for (vec3& position : shape_.positions) position = dvec3(position) / unit;
   for (uint32_t h = 0; h < twins_.size(); ++h) {
     leaving_[tail(h)] = h;
     vertex_count_ += valences_[tail(h)]++ == 0;
   }
+  const std::vector<uint32_t> vertices =
+      morton_order(original.positions, MortonCube::around(local_bounds(original), 1));
+  renumber(vertices, triangles_from(vertices));
+}
+
+uint32_t ProgressiveMesh::original_vertex(uint32_t vertex) const {
+  return vertex < original_vertices_.size() ? original_vertices_[vertex] : vertex;
+}
+
+uint32_t ProgressiveMesh::original_half_edge(uint32_t half_edge) const {
+  const uint32_t t = face_of(half_edge);
+  return t < original_triangles_.size() ? 3 * original_triangles_[t] + half_edge % 3 : half_edge;
 }
 
 std::vector<uint32_t> ProgressiveMesh::present_vertices() const {
@@ -28,9 +67,10 @@ std::vector<uint32_t> ProgressiveMesh::present_vertices() const {
   return vertices;
 }
 
-std::vector<uint32_t> ProgressiveMesh::present_triangles() const {
+std::vector<uint32_t> ProgressiveMesh::triangles_from(std::span<const uint32_t> vertices) const {
   std::vector<uint32_t> triangles;
-  for (const uint32_t v : present_vertices()) {
+  for (const uint32_t v : vertices) {
+    if (!is_present(v)) continue;
     for_each_spoke(v, [&](uint32_t h) {
       if (h % 3 == 0) triangles.push_back(face_of(h));
     });
@@ -59,7 +99,7 @@ bool ProgressiveMesh::can_collapse(uint32_t half_edge) const {
 void ProgressiveMesh::set_fan(uint32_t half_edge, uint32_t vertex) {
   const uint32_t end = next_in_face(twin(half_edge));
   for (uint32_t h = next_spoke(half_edge); h != end; h = next_spoke(h)) {
-    triangles_[h / 3][h % 3] = vertex;
+    shape_.triangles[h / 3][h % 3] = vertex;
   }
 }
 
@@ -96,11 +136,44 @@ uint32_t ProgressiveMesh::split() {
   return half_edge;
 }
 
-void ProgressiveMesh::bisect(Mesh& original, uint32_t half_edge) {
-  const std::array changed{face_of(half_edge), face_of(twin(half_edge))};
-  bisect_edge(original, twins_, half_edge);
-  for (const uint32_t t : changed) triangles_[t] = original.triangles[t];
-  triangles_.insert(triangles_.end(), original.triangles.end() - 2, original.triangles.end());
+void ProgressiveMesh::sort_coarse_to_fine() {
+  std::vector<uint32_t> vertices = present_vertices();
+  std::vector<uint32_t> triangles = present_triangles();
+  for (auto h = collapses_.rbegin(); h != collapses_.rend(); ++h) {
+    vertices.push_back(tail(*h));
+    triangles.insert(triangles.end(), {face_of(*h), face_of(twin(*h))});
+  }
+  for (uint32_t v = 0; v < valences_.size(); ++v) {
+    if (valences_[v] == 0) vertices.push_back(v);
+  }
+  renumber(vertices, triangles);
+}
+
+void ProgressiveMesh::renumber(std::span<const uint32_t> vertices,
+                               std::span<const uint32_t> triangles) {
+  const std::vector<uint32_t> new_vertex = ranks_in(vertices);
+  const std::vector<uint32_t> new_triangle = ranks_in(triangles);
+  const auto new_half_edge = [&](uint32_t h) {
+    return h == none ? none : 3 * new_triangle[face_of(h)] + h % 3;
+  };
+  for (auto* values : {&leaving_, &valences_, &original_vertices_}) reorder(*values, vertices);
+  reorder(shape_.positions, vertices);
+  reorder(shape_.triangles, triangles);
+  reorder(original_triangles_, triangles);
+  std::vector<uint32_t> twins(twins_.size());
+  parallel_for(triangles.size(), [&](size_t t) {
+    for (uint32_t k = 0; k < 3; ++k) {
+      shape_.triangles[t][k] = new_vertex[shape_.triangles[t][k]];
+      twins[3 * t + k] = new_half_edge(twin(3 * triangles[t] + k));
+    }
+  });
+  twins_ = std::move(twins);
+  for (uint32_t& h : leaving_) h = new_half_edge(h);
+  for (uint32_t& h : collapses_) h = new_half_edge(h);
+}
+
+void ProgressiveMesh::bisect(uint32_t half_edge) {
+  bisect_edge(shape_, twins_, half_edge);
 }
 
 }  // namespace aqp::param

@@ -136,6 +136,7 @@ bool prolong(Embedding& embedding, uint32_t vertices, Stage* stage) {
       if (!splitter.split()) return false;
     }
     relax_globally(embedding, sweeps_for(level));
+    relax_worst(embedding);
     if (stage) stage->progress(static_cast<double>(level) / vertices);
   }
   return true;

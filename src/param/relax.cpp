@@ -106,6 +106,36 @@ std::vector<std::vector<uint32_t>> independent_sets(const Embedding& embedding) 
   return sets;
 }
 
+// The vertices of the triangles with the most energy for their area, and those near them.
+std::vector<uint32_t> around_worst(const Embedding& embedding, std::span<const uint32_t> triangles) {
+  // That of a stretch of about 4, in one direction; an isometry has 2.5.
+  constexpr double bad_density = 20;
+  constexpr size_t most_triangles = 500;
+  constexpr int rings_around = 3;
+  std::vector<std::pair<double, uint32_t>> worst;
+  for (const uint32_t t : triangles) {
+    const double density = embedding.energy(t) / embedding.rests[t].area;
+    if (density > bad_density) worst.emplace_back(-density, t);
+  }
+  std::sort(worst.begin(), worst.end());
+  worst.resize(std::min(worst.size(), most_triangles));
+
+  std::vector<uint32_t> vertices;
+  std::vector<bool> is_listed(embedding.places.size(), false);
+  const auto list = [&](uint32_t v) {
+    if (!is_listed[v]) vertices.push_back(v);
+    is_listed[v] = true;
+  };
+  for (const auto& [density, t] : worst) list(embedding.mesh.tail(3 * t));
+  size_t done = 0;
+  for (int ring = 0; ring <= rings_around; ++ring) {
+    for (const size_t end = vertices.size(); done < end; ++done) {
+      embedding.mesh.for_each_spoke(vertices[done], [&](uint32_t h) { list(embedding.mesh.head(h)); });
+    }
+  }
+  return vertices;
+}
+
 }  // namespace
 
 void VertexRelaxer::gather(uint32_t vertex) {
@@ -161,6 +191,11 @@ void relax_globally(Embedding& embedding, int sweeps) {
     }
   }
   for (Rings& rings : colors) rings.settle();
+}
+
+void relax_worst(Embedding& embedding) {
+  constexpr int sweeps = 100;
+  relax(embedding, around_worst(embedding, embedding.mesh.present_triangles()), sweeps);
 }
 
 }  // namespace aqp::param

@@ -30,4 +30,7 @@ void relax(Embedding& embedding, std::span<const uint32_t> vertices, int sweeps)
 // The same for the whole mesh, in parallel.
 void relax_globally(Embedding& embedding, int sweeps);
 
+// Spends many more sweeps on the few places that are still badly stretched.
+void relax_worst(Embedding& embedding);
+
 }  // namespace aqp::param
