@@ -21,6 +21,9 @@ constexpr size_t most_faces_under_a_triangle = 32;
 // Cells are listed this much too widely, so that a rounded query still finds its triangle.
 constexpr double margin = 1e-6;
 
+// Far below what aqp-param can make, but large enough to divide by in floats.
+constexpr double least_area = 1e-30;
+
 // A triangle in the frame of one face.
 struct Piece {
   uint32_t face;
@@ -99,7 +102,7 @@ bool crosses_edge(const Layout& layout, uint32_t edge) {
 // Spreads from the face under the triangle's centre, across the edges that the triangle crosses.
 void add_pieces(const Domain& domain, const Mesh& mesh, uint32_t t, std::vector<Piece>& pieces) {
   const auto mapped = map_triangle(domain, mesh.parameterization->points, mesh.triangles[t]);
-  if (!mapped || !(signed_area(mapped->layout) > 0)) refuse("folds or tears the mesh");
+  if (!mapped || signed_area(mapped->layout) < least_area) refuse("folds or tears the mesh");
   const Layout& layout = mapped->layout;
   const auto [centre, motion] = domain.walk({mapped->face, layout[mapped->corner]},
                                             (layout[0] + layout[1] + layout[2]) / 3.0);
@@ -127,11 +130,14 @@ std::vector<std::vector<Piece>> pieces_by_face(const Domain& domain, const Mesh&
   std::vector<std::vector<Piece>> by_face(domain.faces.size());
   constexpr size_t grain = 4096;
   std::vector<std::vector<Piece>> blocks(mesh.triangles.size() / grain + 1);
-  const auto area = parallel_sum<double>(mesh.triangle_count(), [&](uint32_t t) {
-    std::vector<Piece>& pieces = blocks[t / grain];
-    add_pieces(domain, mesh, t, pieces);
-    return signed_area(pieces.back().layout);
-  }, grain);
+  const auto area = parallel_sum<double>(
+      mesh.triangle_count(),
+      [&](uint32_t t) {
+        std::vector<Piece>& pieces = blocks[t / grain];
+        add_pieces(domain, mesh, t, pieces);
+        return signed_area(pieces.back().layout);
+      },
+      grain);
   for (std::vector<Piece>& block : blocks) {
     for (const Piece& piece : std::exchange(block, {})) by_face[piece.face].push_back(piece);
   }
@@ -251,6 +257,7 @@ InverseMap::InverseMap(const Mesh& mesh) {
 InverseMap::~InverseMap() = default;
 
 SurfacePoint InverseMap::operator()(const DomainPoint& point) const {
+  AQP_ASSERT(point.face < index_->grids.size());
   return index_->grids[point.face].find(point.weights);
 }
 

@@ -26,7 +26,7 @@ class Rings {
       centres_.push_back({v, count, count + mesh.valence(v), Motion()});
       count += mesh.valence(v);
     }
-    spokes_.resize(count);
+    spokes_.resize(count + lookahead);
     parallel_for(centres_.size(), [&](size_t i) {
       Spoke* spoke = &spokes_[centres_[i].begin];
       mesh.for_each_spoke(centres_[i].vertex, [&](uint32_t h) {
@@ -45,6 +45,7 @@ class Rings {
       if (ring.size() < valence) ring.resize(2 * valence);
       for (size_t i = 0; i < valence; ++i) {
         const Spoke& spoke = spokes_[centre.begin + i];
+        __builtin_prefetch(&places[spokes_[centre.begin + i + lookahead].vertex]);
         ring[i] = {to_cartesian(spoke.motion(places[spoke.vertex].at) - place.at), spoke.rest};
       }
       const dvec2 to = place.at + from_cartesian(relaxation_step({ring.data(), valence}, boost));
@@ -66,6 +67,9 @@ class Rings {
   }
 
  private:
+  // In spokes. A sweep would otherwise spend half its time waiting for its neighbours' places.
+  static constexpr size_t lookahead = 18;
+
   struct Centre {
     uint32_t vertex;
     uint32_t begin;  // in `spokes_`
@@ -107,17 +111,19 @@ std::vector<std::vector<uint32_t>> independent_sets(const Embedding& embedding) 
 }
 
 // The vertices of the triangles with the most energy for their area, and those near them.
-std::vector<uint32_t> around_worst(const Embedding& embedding, std::span<const uint32_t> triangles) {
+std::vector<uint32_t> around_worst(const Embedding& embedding,
+                                   std::span<const uint32_t> triangles) {
   // That of a stretch of about 4, in one direction; an isometry has 2.5.
   constexpr double bad_density = 20;
   constexpr size_t most_triangles = 500;
   constexpr int rings_around = 3;
-  std::vector<std::pair<double, uint32_t>> worst;
-  for (const uint32_t t : triangles) {
-    const double density = embedding.energy(t) / embedding.rests[t].area;
-    if (density > bad_density) worst.emplace_back(-density, t);
-  }
-  std::sort(worst.begin(), worst.end());
+  std::vector<std::pair<double, uint32_t>> worst(triangles.size());
+  parallel_for(worst.size(), [&](size_t i) {
+    const uint32_t t = triangles[i];
+    worst[i] = {embedding.energy(t) / embedding.rests[t].area, t};
+  });
+  std::erase_if(worst, [&](const auto& entry) { return entry.first < bad_density; });
+  std::sort(worst.rbegin(), worst.rend());
   worst.resize(std::min(worst.size(), most_triangles));
 
   std::vector<uint32_t> vertices;
@@ -130,7 +136,8 @@ std::vector<uint32_t> around_worst(const Embedding& embedding, std::span<const u
   size_t done = 0;
   for (int ring = 0; ring <= rings_around; ++ring) {
     for (const size_t end = vertices.size(); done < end; ++done) {
-      embedding.mesh.for_each_spoke(vertices[done], [&](uint32_t h) { list(embedding.mesh.head(h)); });
+      embedding.mesh.for_each_spoke(vertices[done],
+                                    [&](uint32_t h) { list(embedding.mesh.head(h)); });
     }
   }
   return vertices;
