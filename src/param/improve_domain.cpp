@@ -36,8 +36,9 @@ class Improver {
   // Bids more and more for the faces that are missing, or for the removal of those that are extra.
   void meet_goal() {
     constexpr int most_rounds = 12;
-    for (int i = 0; i < most_rounds && editor_.face_count() != goal_; ++i) {
+    for (int i = 0; i < most_rounds; ++i) {
       const double gap = std::abs(static_cast<double>(editor_.face_count()) - goal_);
+      if (gap <= count_tolerance * goal_) break;
       begin_round(0.25 * (1 << i) / (gap - 1));
       for (uint32_t h = 0; h < domain_.twins.size(); ++h) {
         if (is_used(h) && editor_.face_count() > goal_) try_collapse(h);

@@ -90,7 +90,7 @@ std::optional<Embedding> make_domain(Mesh& mesh, const Census& census, uint32_t 
 // A limb has three faces around it however thin it is, and so is stretched along its length. The
 // angle distortion shows that, and falls about as fast as the number of patches grows.
 uint32_t patches_for_limbs(const Embedding& embedding, uint32_t patches) {
-  constexpr double bad_distortion = 1.15;
+  constexpr double bad_distortion = 1.12;
   constexpr double good_distortion = 1.1;
   constexpr double most_growth = 4;
   double area = 0;
@@ -170,8 +170,10 @@ Mesh parameterize(Mesh mesh, const Options& options, Report& report) {
   mesh.parameterization =
       make_map(mesh, census, std::max(wanted, needed), !options.patches, report);
   const auto patches = static_cast<uint32_t>(3 * mesh.parameterization->faces.size() / 2);
-  if (needed > wanted || (options.patches && patches > wanted)) {
+  if (needed > wanted) {
     report.warn("made {} patches, not {}, to fit {}", patches, wanted, describe_topology(census));
+  } else if (options.patches && std::abs(1.0 * patches / wanted - 1) > count_tolerance) {
+    report.warn("made {} patches, the nearest to {} that fitted the shape", patches, wanted);
   }
   tell_figures(mesh, patches, report);
   return mesh;

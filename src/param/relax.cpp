@@ -113,7 +113,7 @@ std::vector<std::vector<uint32_t>> independent_sets(const Embedding& embedding) 
 // The vertices of the triangles with the most energy for their area, and those near them.
 std::vector<uint32_t> around_worst(const Embedding& embedding,
                                    std::span<const uint32_t> triangles) {
-  // That of a stretch of about 4, in one direction; an isometry has 2.5.
+  // That of a stretch of about 4, in one direction; an isometry has 3.
   constexpr double bad_density = 20;
   constexpr size_t most_triangles = 500;
   constexpr int rings_around = 3;

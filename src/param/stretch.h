@@ -1,7 +1,7 @@
 // The energy that the map minimises, for one triangle and for the ring around one vertex.
 //
 // It is the squared L2 stretch from the domain to the surface (Sander et al., "Texture Mapping
-// Progressive Meshes"), which measures how badly the surface is sampled, plus a little of the angle
+// Progressive Meshes"), which measures how badly the surface is sampled, plus some of the angle
 // distortion of Hormann and Greiner ("MIPS: An Efficient Global Parametrization Method"), without
 // which the first would crease the map. Both are integrated over the surface, and both grow without
 // bound before a triangle can flip.
@@ -13,7 +13,7 @@
 
 namespace aqp::param {
 
-inline constexpr double angle_weight = 0.25;
+inline constexpr double angle_weight = 0.5;
 
 // A triangle's shape on the surface, in units in which a domain edge is about 1 long.
 struct RestShape {

@@ -58,16 +58,6 @@ Mesh snapped_sphere() {
   return mesh;
 }
 
-// A ball with six long, thin limbs.
-Mesh urchin() {
-  Mesh mesh = test::sphere(5);
-  for (vec3& p : mesh.positions) {
-    const float nearness = std::max({std::abs(p.x), std::abs(p.y), std::abs(p.z)});
-    p *= 1 + 300 * std::max(nearness - 0.99f, 0.0f);
-  }
-  return mesh;
-}
-
 Mesh scaled(Mesh mesh, float factor) {
   for (vec3& position : mesh.positions) position *= factor;
   return mesh;
@@ -158,9 +148,9 @@ TEST_CASE("the number of patches follows the request, the topology and the limbs
   REQUIRE(report.warnings().size() == 1);
   CHECK_THAT(report.warnings()[0], Catch::Contains("1 handle"));
 
-  const Mesh limbs = mapped(urchin(), std::nullopt);
+  const Mesh limbs = mapped(test::torus(0.06f, 100, 8), std::nullopt);
   CHECK(patch_count(limbs) > 300);
-  CHECK(measure_distortion(limbs).l2_stretch < 1.15);
+  CHECK(measure_distortion(limbs).angle < 1.1);
 }
 
 TEST_CASE("the map is the same with any number of threads") {
