@@ -148,7 +148,7 @@ TEST_CASE("the number of patches follows the request, the topology and the limbs
   REQUIRE(report.warnings().size() == 1);
   CHECK_THAT(report.warnings()[0], Catch::Contains("1 handle"));
 
-  const Mesh limbs = mapped(test::torus(0.06f, 100, 8), std::nullopt);
+  const Mesh limbs = mapped(test::torus(0.035f, 100, 8), std::nullopt);
   CHECK(patch_count(limbs) > 300);
   CHECK(measure_distortion(limbs).angle < 1.1);
 }
