@@ -71,6 +71,7 @@ double Job::measure(const Mesh& decoded) const {
 }
 
 int Job::level_for(double error) const {
+  if (options.level) return *options.level;
   const Stage stage(report, "choose level");
   // Measured where that is cheap. Each further level divides the error by 4 on a smooth surface,
   // by 2.8 along creases, and by less on a rough one.

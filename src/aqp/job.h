@@ -31,7 +31,7 @@ class Job {
   double measure(const Mesh& decoded) const;
 
   // The coarsest level whose samples, joined by flat triangles, are within `error` of the mapped
-  // mesh; or the finest that is worth its cost.
+  // mesh; or the finest that is worth its cost. The user's own level overrules it.
   int level_for(double error) const;
   // The finest that is chosen without being asked for.
   int finest_affordable_level() const;

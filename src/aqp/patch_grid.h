@@ -100,7 +100,7 @@ class PatchGrid {
   void fill_halos() {
     static constexpr std::array<ivec2, 4> inward{{{0, 1}, {-1, 0}, {0, -1}, {1, 0}}};
     for_each_side([&](uint32_t patch, int side, uint32_t neighbor, int mirror) {
-      for (int steps = 0; steps < cells(); ++steps) {
+      for (int steps = 0; steps <= cells(); ++steps) {
         at(patch, side_sample(side, steps + 1, cells()) - inward[side]) =
             at(neighbor, side_sample(mirror, steps, cells()) + inward[mirror]);
       }

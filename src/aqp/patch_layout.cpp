@@ -23,21 +23,21 @@ void check_domain(std::span<const Triangle> faces, uint32_t highest_vertex) {
   }
 }
 
-struct Edge {
+struct PatchEdge {
   uint32_t half_edge;
   ivec3 place;  // twice its midpoint
 };
 
 // A k-d tree whose first halves hold a power of two. The order is part of the format.
-void sort_in_space(std::span<Edge> edges) {
+void sort_in_space(std::span<PatchEdge> edges) {
   if (edges.size() < 2) return;
   Box box;
-  for (const Edge& edge : edges) box.add(edge.place);
+  for (const PatchEdge& edge : edges) box.add(edge.place);
   int axis = 0;
   while (box.size()[axis] != box.longest_side()) ++axis;
   const size_t half = std::bit_floor(edges.size() - 1);
   std::nth_element(edges.begin(), edges.begin() + static_cast<ptrdiff_t>(half), edges.end(),
-                   [axis](const Edge& a, const Edge& b) {
+                   [axis](const PatchEdge& a, const PatchEdge& b) {
                      return std::pair(a.place[axis], a.half_edge) <
                             std::pair(b.place[axis], b.half_edge);
                    });
@@ -55,7 +55,7 @@ PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3
   layout.vertex_count = highest + 1;
 
   const std::vector<uint32_t> twins = find_twins(faces, layout.vertex_count);
-  std::vector<Edge> edges;
+  std::vector<PatchEdge> edges;
   for (uint32_t h = 0; h < twins.size(); ++h) {
     if (twins[h] < h) continue;
     edges.push_back(
@@ -68,7 +68,7 @@ PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3
   }
 
   // The patch of a half-edge runs from its tail to its head, with its face on the left.
-  for (const Edge& edge : edges) {
+  for (const PatchEdge& edge : edges) {
     const uint32_t left = edge.half_edge, right = twins[left];
     const std::array across{next_in_face(right), previous_in_face(right), next_in_face(left),
                             previous_in_face(left)};

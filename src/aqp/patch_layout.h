@@ -87,6 +87,10 @@ inline bool is_on_border(ivec2 sample, int cells) {
   return sample.x == 0 || sample.y == 0 || sample.x == cells || sample.y == cells;
 }
 
+inline bool is_domain_vertex(ivec2 sample, int cells) {
+  return sample.x == sample.y && (sample.x == 0 || sample.x == cells);
+}
+
 inline BorderPlace border_place(ivec2 sample, int cells) {
   const int u = sample.x, v = sample.y;
   if (v == 0) return u == cells ? BorderPlace{1, 0} : BorderPlace{0, u};

@@ -29,11 +29,8 @@ class Loader {
     LayerLevels levels = root_.directory.finest_levels;
     for (int& level : levels) level = std::min(level, options.level.value_or(level));
     int& geometry = levels[geometry_layer];
-    while (options.triangles && triangles_at(root_.layout, geometry) > *options.triangles) {
-      if (geometry-- > 0) continue;
-      fail(Fault::target_missed, "the coarsest level has {} triangles, more than the {} asked for",
-           triangles_at(root_.layout, 0), *options.triangles);
-    }
+    const uint64_t most = options.triangles.value_or(UINT64_MAX);
+    while (geometry > 0 && triangles_at(root_.layout, geometry) > most) --geometry;
     return levels;
   }
 

@@ -56,8 +56,7 @@ Container pack_for_bytes(const Job& job, uint64_t bytes) {
 Packed pack_png(const Job& job) {
   if (const auto target = job.target_error()) return pack_for_error(job, *target);
   if (job.options.bytes) return {pack_for_bytes(job, *job.options.bytes), {}};
-  const std::optional<int> level = job.options.level;
-  return {pack_at(job, level ? *level : job.level_for(default_error * job.diagonal())), {}};
+  return {pack_at(job, job.level_for(default_error * job.diagonal())), {}};
 }
 
 }  // namespace aqp

@@ -1,0 +1,23 @@
+// The entropy coding of one layer's coefficients.
+#pragma once
+
+#include "aqp/wavelet/context.h"
+
+namespace aqp {
+
+// The chunk of a tile is one range-coded stream; the root's holds the corners and then level 1.
+void encode_corners(RangeEncoder& encoder, std::span<const ivec3> corners, uint32_t vertex_count);
+std::vector<ivec3> decode_corners(RangeDecoder& decoder, const PatchLayout& layout);
+
+struct ExactCoefficient {
+  vec3 value{0};   // in steps
+  vec3 weight{0};  // what an error of one step costs, in bits
+};
+
+// Chooses integers and codes them. Each choice minimises weight x squared error + bits, with the
+// probabilities of the moment.
+std::vector<Coefficient> encode_tile(RangeEncoder& encoder, TileContext& context,
+                                     const PatchGrid<ExactCoefficient>& exact);
+std::vector<Coefficient> decode_tile(RangeDecoder& decoder, TileContext& context);
+
+}  // namespace aqp

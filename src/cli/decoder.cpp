@@ -1,0 +1,66 @@
+#include "cli/decoder.h"
+
+#include <algorithm>
+
+#include "aqp/tessellate.h"
+#include "cli/mesh_output.h"
+#include "cli/model_input.h"
+#include "view/patch_cut.h"
+
+namespace aqp::cli {
+namespace {
+
+// What a viewer at `eye` would draw. The budget is the cut's, and no longer a level's.
+Mesh read_cut(ModelInput& input, Detail detail, const dvec3& eye, double tolerance) {
+  const CutTarget target{tolerance, std::exchange(detail.triangles, std::nullopt)};
+  detail.keep_patches = true;
+  Model model = input.read(detail);
+  const auto* patches = std::get_if<PatchModel>(&model.content);
+  if (!patches) return to_mesh(std::move(model));
+  const PatchCut cut = cut_around(*patches, eye - model.source.origin, target);
+  const bool is_finer = patches->colors.texels.finest_level() >
+                        *std::max_element(cut.side_levels.begin(), cut.side_levels.end());
+  Mesh mesh = tessellate(*patches, cut,
+                         detail.texture && is_finer ? ColorsAs::texture : ColorsAs::vertices);
+  mesh.origin = model.source.origin;
+  return mesh;
+}
+
+}  // namespace
+
+int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
+  Tool tool(text.name, text.summary, text.example);
+  Detail detail;
+  std::optional<dvec3> eye;
+  std::optional<double> tolerance;
+  Options& options = tool.options();
+  options.number("--level L", "stop at this level; 0 is the coarsest", detail.level, 0, 1000);
+  options.number("--triangles N", "give at most N triangles", detail.triangles, 1,
+                 uint64_t{1} << 50);
+  options.custom("--eye X,Y,Z", "give what a viewer at this point would draw",
+                 [&](const std::string& given) {
+                   const std::vector<double> xyz = parse_numbers(given, ',', 3);
+                   eye = {xyz[0], xyz[1], xyz[2]};
+                 });
+  options.number("--tolerance PX", "with --eye: the longest that an edge may look", tolerance, 0,
+                 1e9);
+  options.flag("--texture", "give colours finer than the mesh as a texture", detail.texture);
+  MeshOutput output(tool);
+  ModelInput input(tool);
+
+  return tool.run(argc, argv, [&] {
+    if (tolerance && !eye) fail(Fault::usage, "--tolerance needs a viewer; add --eye X,Y,Z");
+    output.prepare();
+    detail.texture |= output.prefers_texture();
+    const Mesh mesh = eye ? read_cut(input, detail, *eye, tolerance.value_or(CutTarget().tolerance))
+                          : to_mesh(input.read(detail));
+    if (detail.triangles && mesh.triangle_count() > *detail.triangles) {
+      fail(Fault::target_missed,
+           "the fewest triangles that it can give are {}, above --triangles {}",
+           mesh.triangle_count(), *detail.triangles);
+    }
+    output.write(mesh);
+  });
+}
+
+}  // namespace aqp::cli
