@@ -15,7 +15,7 @@ namespace {
 
 // Vertices keep this part of an edge away from its ends, so that no two coincide.
 constexpr float end_clearance = 0.01f;
-constexpr size_t bricks_per_task = 256;
+constexpr size_t bricks_per_piece = 256;
 
 ivec3 unit(int axis) {
   return {axis == 0, axis == 1, axis == 2};
@@ -280,9 +280,9 @@ class Extractor {
   }
 
   void polygonize_level(size_t l) {
-    std::vector<Piece> pieces((octree_[l].size() + bricks_per_task - 1) / bricks_per_task);
-    parallel_blocks(octree_[l].size(), bricks_per_task, [&](size_t begin, size_t end) {
-      pieces[begin / bricks_per_task] = polygonize_bricks(l, begin, end);
+    std::vector<Piece> pieces((octree_[l].size() + bricks_per_piece - 1) / bricks_per_piece);
+    parallel_blocks(octree_[l].size(), bricks_per_piece, [&](size_t begin, size_t end) {
+      pieces[begin / bricks_per_piece] = polygonize_bricks(l, begin, end);
     });
     Mesh& mesh = surface_.mesh;
     size_t triangles = mesh.triangles.size();

@@ -23,7 +23,7 @@ using Mask = uint64_t;
 using Block = std::array<float, brick_volume>;
 
 inline size_t slot_of(const ivec3& local) {
-  return static_cast<size_t>(local.x + 4 * local.y + 16 * local.z);
+  return static_cast<unsigned>(local.x + 4 * local.y + 16 * local.z);
 }
 inline ivec3 local_of(int slot) {
   return {slot & 3, slot >> 2 & 3, slot >> 4};
@@ -33,7 +33,7 @@ inline ivec3 octant(int number) {
   return {number & 1, number >> 1 & 1, number >> 2};
 }
 inline size_t octant_number(const ivec3& step) {
-  return static_cast<size_t>(step.x + 2 * step.y + 4 * step.z);
+  return static_cast<unsigned>(step.x + 2 * step.y + 4 * step.z);
 }
 
 // The 27 bricks within one step, `none` where there is none.
@@ -47,7 +47,7 @@ class Neighborhood {
 
  private:
   static size_t number(const ivec3& step) {
-    return static_cast<size_t>(13 + step.x + 3 * step.y + 9 * step.z);
+    return static_cast<unsigned>(13 + step.x + 3 * step.y + 9 * step.z);
   }
 
   std::array<uint32_t, size> bricks_{};

@@ -23,8 +23,7 @@ namespace {
 constexpr double depth_cube_scale = 1.1;
 constexpr double octree_scale = 2 * depth_cube_scale;
 
-// However few its vertices, a mesh has edges and flat faces to keep, and a texture finer things
-// yet.
+// However few its vertices, a mesh has edges to keep, and a texture has finer things yet.
 constexpr int least_mesh_depth = 7;
 constexpr int least_textured_depth = 9;
 constexpr double mesh_samples_per_square = 2;
@@ -84,8 +83,9 @@ void orient(Samples& samples, const dvec3& sensor, const Options& options, Repor
 // A handful of points gets a larger cube, so that even they are not far apart on its first level.
 MortonCube octree_cube(const Samples& samples) {
   const Box box = bounds(samples.positions);
+  constexpr double cell_to_spacing = 0.75;
   const double widest_cell =
-      0.75 * std::sqrt(*std::min_element(samples.areas.begin(), samples.areas.end()));
+      cell_to_spacing * std::sqrt(*std::min_element(samples.areas.begin(), samples.areas.end()));
   return MortonCube::around(
       box,
       std::max(octree_scale, std::ldexp(widest_cell, first_solved_level) / box.longest_side()));
@@ -116,13 +116,23 @@ void drop_invented_components(Mesh& mesh, Components& components, const Support&
     places.push_back(mesh.positions[mesh.triangles[t][0]]);
   }
   const std::vector<float> remoteness = support.remoteness(places);
-  // Even the back of an open scan has fewer vertices than its front.
+  // The back of an open scan is invented too, but its triangles are large and few.
+  constexpr int invented_per_real = 4;
   std::vector<int64_t> balance(components.count, 0);
   for (size_t i = 0; i < places.size(); ++i) {
-    balance[components.of_triangle[i * stride]] += remoteness[i] <= 1 ? 2 : -1;
+    balance[components.of_triangle[i * stride]] += remoteness[i] <= 1 ? invented_per_real : -1;
   }
   drop_components(
       mesh, components, [&](uint32_t c) { return balance[c] < 0; }, "far from the samples", report);
+}
+
+// Every vertex must be in use, and will be.
+void simplify_topology(Mesh& mesh, uint32_t components, Report& report) {
+  // Euler's formula for a closed mesh with no handles.
+  if (mesh.vertex_count() == mesh.triangle_count() / 2 + 2 * components) return;
+  const uint32_t handles = remove_tiny_handles(mesh);
+  if (handles != 0) report.warn("removed {}", counted(handles, "tiny handle"));
+  remove_unused_vertices(mesh);
 }
 
 void finish(Mesh& mesh, const Samples& samples, double cell_size, const Options& options,
@@ -148,14 +158,17 @@ void finish(Mesh& mesh, const Samples& samples, double cell_size, const Options&
     wind_outward(mesh, components);
   }
   remove_unused_vertices(mesh);
-  // By Euler's formula, a closed mesh with this many vertices has handles.
-  if (!options.trim && mesh.vertex_count() < mesh.triangle_count() / 2 + 2 * components.count) {
-    const uint32_t handles = remove_tiny_handles(mesh);
-    if (handles != 0) report.warn("removed {}", counted(handles, "tiny handle"));
-    remove_unused_vertices(mesh);
-  }
+  if (!options.trim) simplify_topology(mesh, components.count, report);
   if (!samples.colors.empty()) mesh.colors = support().colors(mesh);
   report.figure("components", components.count);
+}
+
+void restore_coordinates(Mesh& mesh, const dvec3& origin, double unit) {
+  constexpr double largest = std::numeric_limits<float>::max();
+  for (vec3& position : mesh.positions) {
+    position = glm::clamp(unit * dvec3(position), -largest, largest);
+  }
+  mesh.origin = origin;
 }
 
 }  // namespace
@@ -174,11 +187,7 @@ Mesh reconstruct(Mesh input, const Options& options, Report& report) {
   if (!depth) depth = std::clamp(natural_level(samples, cube) - 1, least_depth, greatest_depth);
   Mesh mesh = screened_poisson(samples, cube, *depth, report);
   finish(mesh, samples, std::ldexp(cube.side, -*depth - 1), options, report);
-  constexpr double largest = std::numeric_limits<float>::max();
-  for (vec3& position : mesh.positions) {
-    position = glm::clamp(samples.unit * dvec3(position), -largest, largest);
-  }
-  mesh.origin = origin + samples.origin;
+  restore_coordinates(mesh, origin + samples.origin, samples.unit);
   return mesh;
 }
 

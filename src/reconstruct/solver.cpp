@@ -63,7 +63,7 @@ void add_divergence(Block& block, const std::array<Kernel, 3>& kernel, const vec
 // Sums over the rows of a brick's halo, without the nodes at their ends.
 class Forces {
  public:
-  Row& row(int y, int z) { return rows_[static_cast<size_t>(y + 1 + 6 * (z + 1))]; }
+  Row& row(int y, int z) { return rows_[static_cast<unsigned>(y + 1 + 6 * (z + 1))]; }
 
  private:
   std::array<Row, 36> rows_{};
