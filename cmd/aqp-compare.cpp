@@ -62,8 +62,8 @@ int main(int argc, char** argv) {
     }
     const Stage stage(tool.report(), "measure");
     Json figures = cli::measure(reference, test, sampling, absolute);
-    gates.judge(figures);
     heatmap.write(reference, test, absolute, figures);
+    gates.judge(figures);
     output.sink().write(json ? to_text(figures) : cli::as_table(figures));
   });
 }

@@ -22,18 +22,19 @@ class BlockWriter {
     used_ = at + sizeof value;
   }
 
-  // Puts record(i) for each i below `count`, faster than one at a time.
-  template <class Record>
-  void put_each(size_t count, const Record& record) {
-    constexpr size_t size = sizeof(record(0));
-    for (size_t i = 0; i < count; flush()) {
-      const size_t end = std::min(count, i + (block_size - used_) / size);
-      uint8_t* at = block_.data() + used_;
-      used_ += (end - i) * size;
-      for (; i < end; ++i, at += size) {
-        const auto value = record(i);
-        std::memcpy(at, &value, size);
+  // Puts `prefix` before each of the values, faster than put() would.
+  template <class T>
+  void put_prefixed(uint8_t prefix, std::span<const T> values) {
+    constexpr size_t size = 1 + sizeof(T);
+    for (; !values.empty(); flush()) {
+      const size_t count = std::min(values.size(), (block_size - used_) / size);
+      uint8_t* const start = block_.data() + used_;
+      for (size_t i = 0; i < count; ++i) {
+        start[i * size] = prefix;
+        std::memcpy(start + i * size + 1, &values[i], sizeof(T));
       }
+      used_ += count * size;
+      values = values.subspan(count);
     }
   }
 

@@ -135,17 +135,21 @@ void guess_columns(std::span<Scalar> columns, std::span<const size_t> numbers, R
               fmt::join(guesses, ","));
 }
 
-void promote_columns(Mesh& mesh) {
+void promote_columns(Mesh& mesh, Report& report) {
   if (const auto n = take_scalars(mesh, {"nx", "ny", "nz"}); !n.empty()) {
     for (size_t v = 0; v < n[0].size(); ++v) mesh.normals.emplace_back(n[0][v], n[1][v], n[2][v]);
   }
   if (const auto c = take_scalars(mesh, {"r", "g", "b"}); !c.empty()) {
     const auto alpha = take_scalars(mesh, {"a"});
     RawColors colors;
+    uint64_t blanks = 0;
     for (size_t v = 0; v < c[0].size(); ++v) {
+      blanks += std::isnan(c[0][v] + c[1][v] + c[2][v]);
       colors.add(vec4(c[0][v], c[1][v], c[2][v], alpha.empty() ? RawColors::opaque : alpha[0][v]));
     }
     mesh.colors = colors.scaled();
+    if (blanks != 0)
+      report.loss("took the missing colour values of {} as zero", counted(blanks, "point"));
   }
   for (Scalar& scalar : mesh.scalars) scalar.type = smallest_type(scalar.values);
 }

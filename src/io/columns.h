@@ -20,6 +20,6 @@ void guess_columns(std::span<Scalar> columns, std::span<const size_t> numbers, R
 
 // Turns the scalars nx, ny, nz into normals and r, g, b, a into colours, and gives each of the
 // others the smallest type that holds it.
-void promote_columns(Mesh& mesh);
+void promote_columns(Mesh& mesh, Report& report);
 
 }  // namespace aqp

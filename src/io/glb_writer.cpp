@@ -7,6 +7,7 @@
 #include "io/formats.h"
 #include "io/gltf_layout.h"
 #include "io/numbering.h"
+#include "io/numbers.h"
 #include "io/side_files.h"
 #include "io/srgb.h"
 
@@ -107,7 +108,7 @@ class GlbWriter {
     view["buffer"] = 0;
     view["byteOffset"] = buffer_.size();
     view["byteLength"] = values.size() * sizeof(T);
-    buffer_.append({reinterpret_cast<const uint8_t*>(values.data()), values.size() * sizeof(T)});
+    buffer_.append(bytes_of(values));
     while (buffer_.size() % 4 != 0) buffer_.put(uint8_t{0});
     return append("bufferViews", std::move(view));
   }

@@ -63,6 +63,11 @@ T load(const uint8_t* at, std::endian order = std::endian::little) {
   return std::bit_cast<T>(bytes);
 }
 
+template <class T>
+ByteSpan bytes_of(const std::vector<T>& values) {
+  return {reinterpret_cast<const uint8_t*>(values.data()), values.size() * sizeof(T)};
+}
+
 inline double load_number(NumberType type, const uint8_t* at,
                           std::endian order = std::endian::little) {
   return with_number_type(type,

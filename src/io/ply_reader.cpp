@@ -4,6 +4,7 @@
 #include "io/formats.h"
 #include "io/ply_properties.h"
 #include "io/side_files.h"
+#include "mesh/topology.h"
 
 namespace aqp {
 namespace {
@@ -59,11 +60,11 @@ class PlyReader {
          quote(element.name), what);
   }
 
-  uint32_t index_below(uint64_t count, double value, size_t record) const {
-    const uint32_t index = to_index(value, count);
+  uint32_t vertex_named(double value, size_t record) const {
+    const uint32_t index = to_index(value, vertex_count_);
     if (index == none) {
       fail(Fault::corrupt, "{}: a face names vertex {}, but there are {}; {}",
-           records_.place(record), value, count, remedy::export_again);
+           records_.place(record), value, vertex_count_, remedy::export_again);
     }
     return index;
   }
@@ -134,16 +135,15 @@ class PlyReader {
     for (const double index : indices) {
       length = index < 0 ? 0 : length + 1;
       if (length == 0) continue;
-      last = {last[1], last[2], index_below(vertex_count_, index, record)};
-      if (length < 3 || last[0] == last[1] || last[1] == last[2] || last[0] == last[2]) continue;
+      last = {last[1], last[2], vertex_named(index, record)};
+      if (length < 3 || is_degenerate(last)) continue;
       mesh_.triangles.push_back(length % 2 == 1 ? last : Triangle{last[1], last[0], last[2]});
     }
   }
 
   void add_polygon(std::span<const double> indices, std::span<const double> uvs, size_t record) {
     corners_.clear();
-    for (const double index : indices)
-      corners_.push_back(index_below(vertex_count_, index, record));
+    for (const double index : indices) corners_.push_back(vertex_named(index, record));
     corner_uvs_.clear();
     if (uvs.size() == 2 * indices.size()) {
       for (size_t k = 0; k < uvs.size(); k += 2) corner_uvs_.emplace_back(uvs[k], uvs[k + 1]);

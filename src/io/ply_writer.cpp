@@ -7,11 +7,6 @@
 namespace aqp {
 namespace {
 
-struct [[gnu::packed]] IndexList {
-  uint8_t length;
-  uint32_t a, b, c;
-};
-
 class PlyWriter {
  public:
   PlyWriter(const Mesh& mesh, Sink& sink) : mesh_(mesh), out_(sink) {
@@ -76,8 +71,7 @@ class PlyWriter {
   void write_vertices() {
     if (!is_far_ && mesh_.normals.empty() && mesh_.colors.empty() && mesh_.scalars.empty() &&
         !mesh_.parameterization) {
-      return out_.put_each(mesh_.positions.size(),
-                           [p = mesh_.positions.data()](size_t v) { return p[v]; });
+      return out_.append(bytes_of(mesh_.positions));
     }
     for (size_t v = 0; v < mesh_.positions.size(); ++v) {
       is_far_ ? out_.put(mesh_.origin + dvec3(mesh_.positions[v])) : out_.put(mesh_.positions[v]);
@@ -103,11 +97,7 @@ class PlyWriter {
     declare_colors(mesh_.triangle_colors, face_alpha_);
   }
 
-  void put_triangles(std::span<const Triangle> triangles) {
-    out_.put_each(triangles.size(), [=](size_t t) {
-      return IndexList{3, triangles[t][0], triangles[t][1], triangles[t][2]};
-    });
-  }
+  void put_triangles(std::span<const Triangle> triangles) { out_.put_prefixed(3, triangles); }
 
   // `none` is -1 as an int.
   void write_faces() {

@@ -90,21 +90,24 @@ std::string_view recognize_text(std::string_view head) {
   MemorySource source(as_bytes(head));
   LineReader lines(source);
   std::string_view line;
-  bool only_obj_statements = true;
+  std::string_view likeliest = "obj";  // as long as nothing speaks against it
   for (bool is_first = true; lines.next_filled(line, '#'); is_first = false) {
     const std::string word = lower_case(take_word(line));
     if (is_first && word.starts_with('{')) return "gltf";
-    if (is_first && is_off_keyword(word)) return "off";
+    double number = 0;
+    const bool number_follows = take_number(line, number);
+    const bool is_title = !number_follows && !line.empty() && lower_case(line) != "binary";
+    if (is_first && is_off_keyword(word) && !is_title) return "off";
     if (is_first && word == "newmtl")
       refuse("a material library", "give the OBJ file that uses it");
     if (word == "facet" || word == "endsolid") return "stl";
-    double number = 0;
     if (word == "mtllib" || word == "usemtl") return "obj";
-    if ((word == "v" || word == "vn" || word == "vt") && take_number(line, number)) return "obj";
-    if (to_number(word) && take_number(line, number)) return "xyz";
-    only_obj_statements &= word == "o" || word == "g" || word == "s" || word == "f";
+    if ((word == "v" || word == "vn" || word == "vt") && number_follows) return "obj";
+    if (to_number(word) && number_follows) return "xyz";
+    if (word != "o" && word != "g" && word != "s" && word != "f")
+      likeliest = word == "solid" ? "stl" : "xyz";
   }
-  return only_obj_statements ? "obj" : "xyz";
+  return likeliest;
 }
 
 }  // namespace
@@ -112,7 +115,11 @@ std::string_view recognize_text(std::string_view head) {
 bool is_binary_stl(Source& source) {
   constexpr size_t facets_tried = 16;
   const std::string_view head = head_of(source, stl::header_size + facets_tried * stl::facet_size);
-  if (head.size() < stl::header_size + stl::facet_size || is_text(head)) return false;
+  if (head.size() < stl::header_size + stl::facet_size) return false;
+  // The count's top byte is no character, up to 150 million facets; past that, expect a NUL or two.
+  if (static_cast<uint8_t>(head[stl::header_size - 1]) >= '\t' &&
+      std::ranges::count(trim(head), '\0') < 2)
+    return false;
   // Other data, read as floats, is as often astronomic or minute as not. Allow for a stray NaN.
   int likely = 0;
   int unlikely = 0;

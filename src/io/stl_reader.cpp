@@ -60,14 +60,14 @@ void read_binary(Source& source, MeshBuilder& builder, Report& report) {
   report_trailing_data(source, report);
 }
 
-void read_text(Source& source, MeshBuilder& builder) {
+void read_text(Source& source, MeshBuilder& builder, Report& report) {
   LineReader lines(source);
   Numbering<dvec3> vertices;
   std::vector<uint32_t> corners;
-  bool in_solid = false;
+  std::string word;
   for (std::string_view line; lines.next_filled(line);) {
     while (!line.empty()) {
-      std::string word = lower_case(take_word(line));
+      word = lower_case(take_word(line));
       if (word == "end") word += lower_case(take_word(line));
       if (word == "vertex") {
         corners.push_back(weld(lines.point_from(line), vertices, builder));
@@ -75,20 +75,19 @@ void read_text(Source& source, MeshBuilder& builder) {
         if (!corners.empty()) builder.add_polygon(corners);
         corners.clear();
       } else if (word == "solid" || word == "endsolid") {
-        in_solid = word == "solid";
         // The rest is a name, unless the whole file is on this line.
         line.remove_prefix(std::min(line.size(), lower_case(line).find("facet normal")));
-      } else if (word == "facet") {
-        in_solid = true;
-      } else if (word != "normal" && word != "outer" && word != "loop" && word != "outerloop" &&
-                 word != "color" && !to_number(word)) {
+      } else if (word != "facet" && word != "normal" && word != "outer" && word != "loop" &&
+                 word != "outerloop" && word != "color" && !to_number(word)) {
         const std::string shown = quote(word);
         if (source.at_end()) break;
         lines.fail(Fault::corrupt, "{} is not an STL keyword; mend the line", shown);
       }
     }
   }
-  if (in_solid || !corners.empty()) {
+  if (word == "endfacet") {
+    report.loss("the file has no endsolid, and may be cut off");
+  } else if (word != "endsolid" || !corners.empty()) {
     lines.fail(Fault::cut_off, "the file ends before endsolid; {}", remedy::copy_again);
   }
 }
@@ -103,7 +102,7 @@ Mesh read_stl(Source& source, const ReadOptions& /*options*/, Report& report) {
   if (count_is_binary || is_binary_stl(source)) {
     read_binary(source, builder, report);
   } else {
-    read_text(source, builder);
+    read_text(source, builder, report);
   }
   return std::move(builder).finish(report);
 }

@@ -86,7 +86,7 @@ class TextCloudReader {
     for (std::string_view line; lines_.next(line);) read_line(line, lines_.number());
     check_count();
     guess_columns(mesh_.scalars, scalar_columns_, report_);
-    promote_columns(mesh_);
+    promote_columns(mesh_, report_);
     return std::move(builder_).finish(report_);
   }
 

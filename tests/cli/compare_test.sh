@@ -78,7 +78,7 @@ test_thresholds_say_which_failed_and_by_how_much() {
   sheet 3 0 0 >a.obj
   sheet 3 0.05 0.05 >'<b&">.obj'
   gate() { aqp-compare --samples 100 a.obj '<b&">.obj' "$@"; }
-  quietly gate --max-rms 0.011 --max-hausdorff 0.011 --min-psnr 39 --max-bytes 99 --max-bpv 200
+  gate --max-rms 0.011 --max-hausdorff 0.011 --min-psnr 39 --max-bytes 99 --max-bpv 200
   exits 1 gate --max-rms 0.008 --max-hausdorff 1 --junit report.xml --json
   says 'rms 0.01 is above --max-rms 0.008 by 0.002 \(25.0%\)'
   holds '(.passed | not) and [.gates[].passed] == [false, true]' out

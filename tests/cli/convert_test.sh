@@ -37,6 +37,16 @@ test_a_real_scan_comes_back_from_every_format() {
     holds '.hausdorff < 1e-6 and .test.format == "stl" and .test.vertices == .reference.vertices'
 }
 
+test_the_ordinary_files_of_other_programs_load() {
+  models=$(scan assimp)
+  for model in "$models"/OBJ/{box,c,regr,sp,test}*.obj "$models"/PLY/{cube,float,issue,points}* \
+    "$models"/STL/* "$models"/OFF/[CWf]* "$models"/glTF2/{BoxTex*,draco,*/Mesh_*}/*.gl*; do
+    aqp-convert -q "$model" >/dev/null
+  done
+  # One scene, plain and through Draco.
+  aqp-compare --samples 2000 --max-rms 1e-4 "$models"/glTF2/{2Cyl*/*.glb,draco/*.gltf}
+}
+
 test_survey_coordinates_keep_their_millimetres_in_every_format() {
   for format in ply obj off stl glb; do
     aqp-convert --strict --to "$format" "$forms/georeferenced.ply" | aqp-convert -q --to xyz >points

@@ -281,6 +281,15 @@ TEST_CASE("only STL is welded, and its colours are read") {
   CHECK(Read(file).triangle_colors.at(0) == Rgba(255, 0, 0, 255));
 }
 
+TEST_CASE("text STL may be on one line, and is suspect if it lacks its end") {
+  const std::string facet =
+      "solid a b facet normal 0 0 1 outer loop vertex 0 0 0 vertex 2 0 0 vertex 0 2 0 endloop "
+      "endfacet";
+  CHECK(surface_area(Read(facet + " endsolid")) == 2);
+  CHECK_THAT(Read(facet).warnings, Contains("cut off"));
+  CHECK(test::fault_of([&] { Read(facet + " facet normal 0"); }) == Fault::cut_off);
+}
+
 TEST_CASE("glTF nodes compose, and a mesh may be placed twice") {
   json scene = json::parse(contents(forms + "mirrored.gltf"));
   scene["nodes"] = json::parse(R"([
