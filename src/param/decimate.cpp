@@ -92,7 +92,8 @@ class Decimator {
   };
 
   std::vector<Collapse> choose(std::vector<Collapse>& pool) {
-    // Where each collapse shapes the domain, and there are few to make, be choosier.
+    // Half of a large pool, each the best of the paper's eight. Where each collapse shapes the
+    // domain, and there are few to make, an eighth, each the best of many.
     const bool is_large = pool.size() > 10'000;
     const int choices = is_large ? 8 : 64;
     std::vector<Collapse> chosen((pool.size() + 7) / (is_large ? 2 : 8));

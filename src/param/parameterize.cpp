@@ -48,24 +48,44 @@ void split_pillows(Mesh& mesh, std::span<const uint32_t> twins) {
 }
 
 void prepare(Mesh& mesh, Report& report) {
-  const std::vector<uint32_t> twins = find_twins(mesh.triangles, mesh.vertex_count());
-  const Components components = find_components(twins);
-  if (const uint32_t turned = wind_outward(mesh, components); turned != 0) {
+  std::vector<uint32_t> twins = find_twins(mesh.triangles, mesh.vertex_count());
+  if (const uint32_t turned = wind_outward(mesh, find_components(twins)); turned != 0) {
     report.warn("turned {} outward", counted(turned, "inside-out component"));
-    return split_pillows(mesh, find_twins(mesh.triangles, mesh.vertex_count()));
+    twins = find_twins(mesh.triangles, mesh.vertex_count());
   }
   split_pillows(mesh, twins);
 }
 
+// On the surface, if that is shared evenly among the patches.
+double domain_edge_length(const Mesh& mesh, uint32_t patches) {
+  return std::sqrt(3 * surface_area(mesh) / (patches * equilateral_height));
+}
+
 // The mesh, fine enough to bend within each face, in units of the domain's edges.
-ProgressiveMesh refine(Mesh& mesh, uint32_t patches) {
+ProgressiveMesh refine(Mesh& mesh, const Census& census, uint32_t patches) {
   constexpr double edges_across_a_face = 4;
-  constexpr size_t most_added_for_each_patch = 40;
-  const double unit = std::sqrt(3 * surface_area(mesh) / (patches * equilateral_height));
+  // All components but one may be crumbs, whose patches cover nothing.
+  const uint32_t sure_patches = patches - fewest_patches * (census.components - 1);
+  // Bisection cuts a long sliver across its width too, so its pieces grow as its length squared.
+  const size_t most_added =
+      40 * size_t{sure_patches} + std::min<size_t>(40 * mesh.triangles.size(), 200'000);
   std::vector<uint32_t> twins = find_twins(mesh.triangles, mesh.vertex_count());
-  bisect_long_edges(mesh, twins, unit / edges_across_a_face,
-                    mesh.vertex_count() + most_added_for_each_patch * patches);
-  return {mesh, std::move(twins), unit};
+  bisect_long_edges(mesh, twins, domain_edge_length(mesh, sure_patches) / edges_across_a_face,
+                    mesh.vertex_count() + most_added);
+  return {mesh, std::move(twins), domain_edge_length(mesh, patches)};
+}
+
+// How many triangles there would be if all had the area of that under a typical point. Those on
+// tiny handles and crumbs hardly count.
+double effective_triangle_count(const Embedding& embedding) {
+  double sum = 0;
+  double sum_of_squares = 0;
+  for (const uint32_t t : embedding.mesh.present_triangles()) {
+    const double area = embedding.rests[t].area;
+    sum += area;
+    sum_of_squares += area * area;
+  }
+  return sum * sum / sum_of_squares;
 }
 
 // A map of the mesh at a middle resolution, onto a domain that has been fitted to it.
@@ -73,15 +93,16 @@ std::optional<Embedding> make_domain(Mesh& mesh, const Census& census, uint32_t 
                                      Report& report) {
   const uint32_t vertices = patches / 3 + 2 * census.components - 2 * census.handles;
   std::optional<Stage> stage(std::in_place, report, "decimate");
-  ProgressiveMesh coarse = refine(mesh, patches);
+  ProgressiveMesh coarse = refine(mesh, census, patches);
   decimate(coarse, vertices, *stage);
   coarse.sort_coarse_to_fine();
   Embedding embedding(std::move(coarse));
   // Large changes are found cheaply on the coarser mesh, and put right on the finer.
   stage.emplace(report, "improve");
-  for (const uint32_t vertices_in_a_face : {4u, 8u}) {
-    const auto faces = static_cast<uint32_t>(embedding.domain.faces.size());
-    if (!prolong(embedding, vertices_in_a_face * faces, nullptr)) return std::nullopt;
+  const double faces = effective_triangle_count(embedding);
+  for (const double added_to_a_face : {5, 10}) {
+    const auto level = vertices + static_cast<uint32_t>(added_to_a_face * faces);
+    if (!prolong(embedding, level, nullptr)) return std::nullopt;
     improve_domain(embedding, 2 * patches / 3, *stage);
   }
   return embedding;

@@ -1,7 +1,6 @@
 #include "param/relax.h"
 
 #include <algorithm>
-#include <bit>
 
 #include "base/parallel.h"
 

@@ -59,8 +59,10 @@ struct Symmetric {
 }  // namespace
 
 RestShape rest_shape(const dvec3& a, const dvec3& b, const dvec3& c) {
-  // Thinner triangles would stall the relaxation, and smaller ones vanish in the stored floats.
-  constexpr double least_width = 1.0 / 50;
+  // Thinner triangles would stall the relaxation, and smaller ones vanish in the stored floats. But
+  // long needles lie side by side in fans and tubes, which widening them much would distort.
+  constexpr double least_aspect = 1.0 / 50;
+  constexpr double needle_width = 5e-4;
   constexpr double least_length = 1e-4;
   dvec3 squares(squared_length(b - c), squared_length(c - a), squared_length(a - b));
   const auto squared_area = [&] {
@@ -68,7 +70,11 @@ RestShape rest_shape(const dvec3& a, const dvec3& b, const dvec3& c) {
     return (sum * sum - 2 * squared_length(squares)) / 16;
   };
   const double longest = std::max({squares.x, squares.y, squares.z});
-  const double padding = least_width * least_width * longest + least_length * least_length;
+  const double shortest = std::min({squares.x, squares.y, squares.z});
+  const double padding =
+      std::clamp(needle_width * needle_width, least_aspect * least_aspect * shortest,
+                 least_aspect * least_aspect * longest) +
+      least_length * least_length;
   if (4 * squared_area() <= padding * longest) squares += padding;
   const double area = std::sqrt(squared_area());
   const double sum = squares.x + squares.y + squares.z;

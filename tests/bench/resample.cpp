@@ -3,7 +3,6 @@
 // pattern that shows the map, with the cones tinted.
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 
 #include "cli/mesh_output.h"
 #include "cli/model_input.h"

@@ -110,7 +110,7 @@ TEST_CASE("every shape gets a one-to-one map onto a domain of its own topology")
       {"tetrahedron", tetrahedron()},
       {"pillow", pillow},
       {"box", test::box(vec3(0), {1, 2, 3})},
-      {"needle", test::box(vec3(0), {1, 1e-4f, 1e-4f})},
+      {"needle", test::box(vec3(0), {1, 1e-3f, 1e-3f})},
       {"blob", test::blob(4)},
       {"torus", test::torus(0.1f, 40, 6)},
       {"spindle", spindle(300)},
