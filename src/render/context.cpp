@@ -63,7 +63,9 @@ void configure_driver(unsigned threads, uint64_t pixels) {
   // Unoptimised, llvmpipe's shaders compile in half the time and run 40% slower, with the same
   // result. Optimising pays from about here.
   constexpr uint64_t pixels_worth_optimising = 1 << 20;
-  if (pixels < pixels_worth_optimising) suggest("GALLIVM_PERF", "nopt");
+  // Filtering textures in floats compiles sooner than doing it in bytes, and runs as fast.
+  suggest("GALLIVM_PERF",
+          pixels < pixels_worth_optimising ? "no_aos_sampling,nopt" : "no_aos_sampling");
 }
 
 Context::Context() {
