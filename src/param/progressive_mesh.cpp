@@ -1,5 +1,6 @@
 #include "param/progressive_mesh.h"
 
+#include <algorithm>
 #include <numeric>
 #include <utility>
 
@@ -139,10 +140,10 @@ uint32_t ProgressiveMesh::split() {
 void ProgressiveMesh::sort_coarse_to_fine() {
   std::vector<uint32_t> vertices = present_vertices();
   std::vector<uint32_t> triangles = present_triangles();
-  for (auto h = collapses_.rbegin(); h != collapses_.rend(); ++h) {
-    vertices.push_back(tail(*h));
-    triangles.insert(triangles.end(), {face_of(*h), face_of(twin(*h))});
-  }
+  std::for_each(collapses_.rbegin(), collapses_.rend(), [&](uint32_t h) {
+    vertices.push_back(tail(h));
+    triangles.insert(triangles.end(), {face_of(h), face_of(twin(h))});
+  });
   for (uint32_t v = 0; v < valences_.size(); ++v) {
     if (valences_[v] == 0) vertices.push_back(v);
   }

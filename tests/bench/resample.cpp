@@ -76,7 +76,7 @@ int main(int argc, char** argv) {
     const Mesh mesh = input.read_mesh();
     if (!mesh.parameterization) fail(Fault::unsuitable, "no parameterization; run aqp-param first");
     const auto faces = static_cast<double>(mesh.parameterization->faces.size());
-    const auto cells = static_cast<uint32_t>(std::sqrt(2 * samples / faces) + 0.5);
+    const auto cells = static_cast<uint32_t>(std::lround(std::sqrt(2 * samples / faces)));
     std::optional<Stage> stage(std::in_place, tool.report(), "index");
     const InverseMap inverse(mesh);
     stage.emplace(tool.report(), "resample");
