@@ -16,6 +16,9 @@ struct PackOptions {
   std::optional<double> error;  // a fraction of the diagonal, unless `absolute`
   bool absolute = false;
   std::optional<uint64_t> bytes;
+  // With no target: about this RMS from the mapped mesh, in diagonals, and nothing is measured. It
+  // is a twentieth of a pixel in a picture a thousand wide.
+  double usual_error = 5e-5;
 
   // Each is chosen to suit if absent. The wavelet method stores normals only if given their level.
   std::optional<int> level;

@@ -6,8 +6,9 @@
 namespace aqp {
 namespace {
 
-// Of the lattice at the default level, in diagonals: about what 8-bit displacements add to it.
-constexpr double default_error = 4e-5;
+// Of an error, the share that the level's flat triangles may take; 8-bit displacements add the
+// rest.
+constexpr double lattice_share = 0.8;
 
 Container pack_at(const Job& job, int level) {
   Directory directory = job.directory(level);
@@ -42,7 +43,8 @@ Packed pack_for_error(const Job& job, double target) {
 
 Container pack_for_bytes(const Job& job, uint64_t bytes) {
   Container best = pack_at(job, 1);
-  const int last = job.options.level ? 1 : job.level_for(default_error / 4 * job.diagonal());
+  const int last =
+      job.options.level ? 1 : job.level_for(job.options.usual_error / 4 * job.diagonal());
   for (int level = 2; level <= last; ++level) {
     Container finer = pack_at(job, level);
     if (file_size(finer) > bytes) break;
@@ -56,7 +58,8 @@ Container pack_for_bytes(const Job& job, uint64_t bytes) {
 Packed pack_png(const Job& job) {
   if (const auto target = job.target_error()) return pack_for_error(job, *target);
   if (job.options.bytes) return {pack_for_bytes(job, *job.options.bytes), {}};
-  return {pack_at(job, job.level_for(default_error * job.diagonal())), {}};
+  return {pack_at(job, job.level_for(lattice_share * job.options.usual_error * job.diagonal())),
+          {}};
 }
 
 }  // namespace aqp

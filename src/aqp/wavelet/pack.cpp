@@ -14,8 +14,6 @@ namespace {
 // Tiles of about 360 x 360 cells. A model of a few kilobytes has one for each level.
 constexpr int wavelet_tile_size = 17;
 
-// With no target, in diagonals: a twentieth of a pixel in a picture a thousand wide.
-constexpr double default_error = 5e-5;
 // The share of an error that the level's flat triangles may take. A finer level would save a
 // percent or two of the file, for four times the triangles.
 constexpr double lattice_share = 0.55;
@@ -40,8 +38,8 @@ class Attempt {
 
     const double face_area =
         surface_area(job.original.mapped()) / static_cast<double>(job.base.faces.size());
-    const uint32_t guess = likely_step_code(geometry_layer, job.source,
-                                            error.value_or(default_error * job.diagonal()));
+    const uint32_t guess = likely_step_code(
+        geometry_layer, job.source, error.value_or(job.options.usual_error * job.diagonal()));
     geometry_.emplace(
         directory_, job.source, remeshing_->positions(),
         Quantizer{
@@ -127,7 +125,7 @@ struct Measured {
 // hardly moves with the step, so a few measurements steer the search.
 Measured meet_error(Attempt& attempt, double target, Report& report) {
   constexpr int most_measurements = 6;
-  constexpr double near_enough = 0.99, least_share = 0.2;
+  constexpr double near_enough = 0.985, least_share = 0.2;
   std::optional<Measured> best;
   double squared_floor = 0;
   for (int round = 0; round < most_measurements; ++round) {
@@ -135,8 +133,7 @@ Measured meet_error(Attempt& attempt, double target, Report& report) {
     const double share = std::sqrt(std::max(aim * aim - squared_floor, 0.0)) / target;
     const RateSearch::Trial trial = [&] {
       const Stage stage(report, "encode");
-      return attempt.geometry().for_error(std::max(share, least_share) * target,
-                                          round == 0 ? roughly : closely);
+      return attempt.geometry().for_error(std::max(share, least_share) * target, closely);
     }();
     const double error = attempt.measure(trial);
     report.note("level {}: {} bytes, {:.3f} of the error allowed", attempt.level(),
@@ -176,7 +173,7 @@ Packed pack_for_error(const Job& job, double target) {
 // The maps get up to half of the bytes, and the geometry all that they leave.
 Packed pack_for_bytes(const Job& job, uint64_t bytes) {
   constexpr uint64_t triangles_for_a_byte = 24;  // with fewer, flat triangles are the larger error
-  const int finest = job.level_for(default_error / 8 * job.diagonal());
+  const int finest = job.level_for(job.options.usual_error / 8 * job.diagonal());
   int level = 1;
   while (level < finest && triangles_at(job.layout, level) / triangles_for_a_byte < bytes) ++level;
 
@@ -190,7 +187,7 @@ Packed pack_for_bytes(const Job& job, uint64_t bytes) {
 }
 
 Packed pack_by_default(const Job& job) {
-  const double error = default_error * job.diagonal();
+  const double error = job.options.usual_error * job.diagonal();
   const double at_samples = error * std::sqrt(1 - lattice_share * lattice_share);
   Attempt attempt(job, job.level_for(lattice_share * error), at_samples);
   Layers layers;

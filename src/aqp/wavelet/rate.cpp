@@ -12,7 +12,7 @@ constexpr double coarsest_step_code = 1 << 30;
 // Tangential offsets are coded only where the surface is too steep to slide on, and even there an
 // error along them counts for a fraction of one along the normal.
 constexpr double tangent_step_in_steps = 4;
-constexpr double tangent_step_in_edges = 0.06;
+constexpr double tangent_step_in_edges = 0.02;
 
 uint32_t to_step_code(double code) {
   return static_cast<uint32_t>(glm::clamp(code + 0.5, finest_step_code, coarsest_step_code));

@@ -39,7 +39,8 @@ Sensitivity measure_sensitivity(PatchGrid<vec3> positions, double surface_area) 
   levels.push_back(mean_over_fans(positions, 1, [&](const vec3& own, const vec3& a, const vec3& b) {
     const vec3 n = glm::cross(unit * (a - own), unit * (b - own));
     const float area = glm::length(n);
-    return area > 0 ? 1 / area * Quadric{n * n, {n.y * n.z, n.z * n.x, n.x * n.y}} : Quadric{};
+    return area > 0 ? 1 / area * Quadric{n * n, {n.y * n.z, n.z * n.x, n.x * n.y}, area * n}
+                    : Quadric{};
   }));
   while (levels.back().level() > 0) {
     levels.push_back(

@@ -13,6 +13,7 @@ namespace aqp {
 struct Quadric {
   vec3 squares{0};   // xx, yy, zz
   vec3 products{0};  // yz, zx, xy
+  vec3 normal{0};    // the mean of area x n, in which the two sides of a thin part cancel
 
   float operator()(const vec3& d) const {
     return glm::dot(squares, d * d) + 2 * glm::dot(products, vec3(d.y * d.z, d.z * d.x, d.x * d.y));
@@ -22,10 +23,11 @@ struct Quadric {
   Quadric& operator+=(const Quadric& other) {
     squares += other.squares;
     products += other.products;
+    normal += other.normal;
     return *this;
   }
   friend Quadric operator*(float factor, const Quadric& q) {
-    return {factor * q.squares, factor * q.products};
+    return {factor * q.squares, factor * q.products, factor * q.normal};
   }
 };
 

@@ -45,45 +45,39 @@ struct Facet {
   vec3 position, du, dv;
 };
 
-// The nearest spot of `proxy` to `goal`, downhill from `spot`, by damped Gauss-Newton steps.
-Spot descend(const PatchGrid<vec3>& proxy, Spot spot, const vec3& goal, float reach) {
-  constexpr int most_steps = 6;
-  constexpr float settled = 0.01f;  // cells
+// The spot of `proxy` that is nearest to `goal`, by Gauss-Newton steps from `spot`. They are
+// damped, so that where the proxy has shrunk to nothing, as on a thin limb, a short way in space
+// does not become a long one across the lattice.
+Spot descend(const PatchGrid<vec3>& proxy, Spot spot, const vec3& goal, double damping) {
+  constexpr int most_steps = 3;
+  constexpr double settled = 0.02;  // cells
   Facet facet(proxy, spot);
   for (int i = 0; i < most_steps; ++i) {
     const dvec3 miss(goal - facet.position), du(facet.du), dv(facet.dv);
-    const double damping = 0.01 * (glm::dot(du, du) + glm::dot(dv, dv));
-    const double uu = glm::dot(du, du) + damping, uv = glm::dot(du, dv),
-                 vv = glm::dot(dv, dv) + damping;
-    const double mu = glm::dot(miss, du), mv = glm::dot(miss, dv), determinant = uu * vv - uv * uv;
-    if (!(determinant > 0)) break;
-    vec2 step(dvec2(vv * mu - uv * mv, uu * mv - uv * mu) / determinant);
-    const float length = std::sqrt(squared_length(step) + step.x * step.y);
-    if (length < settled) break;
-    step *= std::min(1.0f, reach / length);
-
-    const Spot next =
-        walk(proxy.layout(), {spot.patch, spot.at + step}, static_cast<float>(proxy.cells()));
-    const Facet there(proxy, next);
-    if (squared_length(dvec3(goal - there.position)) < squared_length(miss)) {
-      spot = next;
-      facet = there;
-    } else {
-      reach = std::min(reach, length) / 3;
-    }
+    const double uu = glm::dot(du, du) + damping, vv = glm::dot(dv, dv) + damping;
+    const double uv = glm::dot(du, dv) + damping / 2;
+    const double mu = glm::dot(miss, du), mv = glm::dot(miss, dv);
+    const dvec2 step = dvec2(vv * mu - uv * mv, uu * mv - uv * mu) / (uu * vv - uv * uv);
+    if (!(squared_length(step) > settled * settled)) break;
+    spot =
+        walk(proxy.layout(), {spot.patch, spot.at + vec2(step)}, static_cast<float>(proxy.cells()));
+    facet = Facet(proxy, spot);
   }
   return spot;
 }
 
 // Sliding is harmless where the surface faces the way the frame does, and there all but the largest
-// offsets go. Where it is steep, as on an ear, a tangent of the frame is a normal of the surface.
+// offsets go. Where it is steep, a tangent of the frame is a normal of the surface. Where it
+// turns away, as around the rim of an ear, its two sides would slide apart and the rim be lost.
 Fixed round_tangents(const Frame& frame, Fixed detail, const Quadric& quadric, double edge) {
   constexpr double longest_slide = 0.15;  // in edges of the level
   constexpr double too_steep = 0.3;       // the mean squared sine of the slope
   constexpr double least_dead_zone = 0.6;
+  const float turned_away = quadric.area() - glm::dot(quadric.normal, vec3(frame.axes[0]));
   dvec3 coordinates = frame.coordinates(detail);
   for (int k = 1; k < 3; ++k) {
-    const double steepness = quadric(frame.axes[k]) / (quadric.area() + 1e-6f);
+    const double steepness =
+        std::max(quadric(frame.axes[k]), 1.5f * turned_away) / (quadric.area() + 1e-6f);
     const double harmless = longest_slide * edge * std::sqrt(quadric.area()) *
                             (1 - glm::smoothstep(0.0, too_steep, steepness));
     const bool goes =
@@ -142,8 +136,8 @@ void Remeshing::settle(const Quantizer& quantizer, const PatchGrid<Fixed>& flat,
                             quantizer.mean_edge(next));
     });
   }
-  const float reach = static_cast<float>(cells_at(positions_.level() - level)) / 2;
-  slide(to_float(std::move(smooth)), to_float(std::move(rounded)), reach);
+  const double cell = quantizer.mean_edge(positions_.level()) * scale_.unit;
+  slide(to_float(std::move(smooth)), to_float(std::move(rounded)), 0.1 * cell * cell);
 }
 
 PatchGrid<SurfacePoint> Remeshing::places(int level) const {
@@ -167,10 +161,10 @@ PatchGrid<vec3> Remeshing::to_float(PatchGrid<Fixed> samples) const {
 
 // `proxy` is a smoother twin of the surface, sample for sample. A nearest point on it is safe to
 // look for, where one on the surface itself would jump across thin parts.
-void Remeshing::slide(const PatchGrid<vec3>& proxy, const PatchGrid<vec3>& goal, float reach) {
+void Remeshing::slide(const PatchGrid<vec3>& proxy, const PatchGrid<vec3>& goal, double damping) {
   PatchGrid<SurfacePoint> places(proxy.layout(), proxy.level());
   places.fill([&](uint32_t patch, ivec2 sample) {
-    return place_at(descend(proxy, {patch, sample}, goal.at(patch, sample), reach));
+    return place_at(descend(proxy, {patch, sample}, goal.at(patch, sample), damping));
   });
   places_ = std::move(places);
   positions_ = transform(places_, [&](auto place) { return original_.mapped_position(place); });

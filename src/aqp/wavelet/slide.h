@@ -33,7 +33,7 @@ class Remeshing {
 
  private:
   SurfacePoint place_at(const Spot& spot) const;
-  void slide(const PatchGrid<vec3>& proxy, const PatchGrid<vec3>& goal, float reach);
+  void slide(const PatchGrid<vec3>& proxy, const PatchGrid<vec3>& goal, double damping);
   PatchGrid<vec3> to_float(PatchGrid<Fixed> samples) const;
 
   const Original& original_;
