@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/xml.h"
 #include "io/encoding.h"
 
 namespace aqp::cli {
@@ -108,20 +109,6 @@ void check_baseline(const Json& baseline, const Json& figures, double tolerance,
   }
   if (verdicts.size() == before)
     fail(Fault::usage, "the baseline has no figures; make it with --json");
-}
-
-std::string xml_text(const std::string& raw) {
-  // By way of JSON, which replaces what is not UTF-8.
-  const std::string valid = Json::parse(to_text(raw));
-  std::string text;
-  for (const char c : valid) {
-    if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {
-      text += fmt::format("&#{};", int{c});
-    } else {
-      text += static_cast<unsigned char>(c) < ' ' ? '?' : c;  // XML has no way to write these
-    }
-  }
-  return text;
 }
 
 std::string junit_report(const std::string& subject, std::vector<Verdict> verdicts) {

@@ -1,5 +1,6 @@
 #include "cli/tool.h"
 
+#include <algorithm>
 #include <csignal>
 
 #include <unistd.h>
@@ -68,6 +69,7 @@ int Tool::run(int argc, const char* const* argv, const std::function<void()>& wo
     message = fmt::format("internal error: {}; please report it, with the input", error.what());
   }
   output_.reset();
+  extra_outputs_.clear();
   console_.reset();
   print_line(name_, message);
   return status;
@@ -78,8 +80,7 @@ void Tool::perform(const std::function<void()>& work) {
   set_thread_count(threads_);
   const auto loud = verbose_ ? Verbosity::verbose : Verbosity::normal;
   console_.emplace(name_, quiet_ ? Verbosity::quiet : loud, strict_);
-  std::optional<Output> stats;
-  if (!stats_path_.empty()) stats.emplace(stats_path_);
+  Output* stats = extra_output(stats_path_);
 
   work();
 
@@ -89,7 +90,7 @@ void Tool::perform(const std::function<void()>& work) {
     stats->sink().write(stats_json(name_, report(), elapsed.count()));
   }
   if (output_) output_->commit();
-  if (stats) stats->commit();
+  for (Output& extra : extra_outputs_) extra.commit();
 }
 
 std::unique_ptr<Source> Tool::open(const std::string& path) {
@@ -112,6 +113,19 @@ Output& Tool::binary_output() {
     fail(Fault::usage, "will not write binary data to a terminal; redirect it, or use -o or -f");
   }
   return output;
+}
+
+Output* Tool::extra_output(const std::string& path) {
+  if (path.empty()) return nullptr;
+  const auto is_same = [&](const Output& other) { return other.path() == path; };
+  const bool is_taken =
+      path == output_path_ || std::any_of(extra_outputs_.begin(), extra_outputs_.end(), is_same);
+  Output& output = extra_outputs_.emplace_back(path);
+  if (is_taken && (output.is_file() || path == "-")) {
+    fail(Fault::usage, "two outputs cannot share {}; send one elsewhere",
+         path == "-" ? "standard output" : path);
+  }
+  return &output;
 }
 
 void Tool::miss(std::string_view why) {

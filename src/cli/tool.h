@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <list>
 #include <memory>
 #include <optional>
 #include <string>
@@ -41,6 +42,8 @@ class Tool {
   // Ask for the output before long work, so that a mistake in it shows at once.
   Output& text_output();
   Output& binary_output();
+  // A further file, which is committed with the output. Null if `path` is empty.
+  Output* extra_output(const std::string& path);
 
   // The work is done and its output stands, but a gate failed: prints why, and the status is 1.
   void miss(std::string_view why);
@@ -63,6 +66,7 @@ class Tool {
   bool missed_ = false;
   std::optional<Console> console_;
   std::optional<Output> output_;
+  std::list<Output> extra_outputs_;
 };
 
 }  // namespace aqp::cli
