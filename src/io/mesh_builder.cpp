@@ -111,7 +111,7 @@ std::vector<Rgba> RawColors::scaled(float least_full) const {
   for (size_t i = 0; i < bytes.size(); ++i) {
     for (int c = 0; c < 4; ++c) {
       const float value = colors_[i][c] == opaque ? 255 : colors_[i][c] * factor[c];
-      bytes[i][c] = value > 0 ? static_cast<uint8_t>(std::min(value, 255.0f) + 0.5f) : 0;
+      bytes[i][c] = value > 0 ? static_cast<uint8_t>(std::lrint(std::min(value, 255.0f))) : 0;
     }
   }
   return bytes;

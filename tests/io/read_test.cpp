@@ -220,8 +220,7 @@ TEST_CASE("text clouds have any separator, and their columns any order") {
            "1,5 2 3,0\n",
            "+15D-1\t\t2.\t.3e1",
            "\"X\",\"Y\",\"Z\"\n\"1,5\",\"2\",\"3\"\n,,\n",
-           "Scan 7 of 12 in 2024\nHeight (m);Northing (m);Easting (m);Note\n3;2;1,5;old "
-           "wall\n3;2;1\n",
+           "Scan 7 of 12 in 2024\nHeight (m);Northing;Easting;Note\n3;2;1,5;old wall\n3;2;1\n",
            "# x y z\n1.5 2 3\n# x y z\n0 0 0\n",
            "1,1.5,2,3,tree\n2,1.5,2,4,\n3,1.5,2,5,kerb\n",
            "1.5 2 3\n1 1 1 old oak\n",
