@@ -3,6 +3,7 @@
 # make test     install what is missing, then run the unit and shell tests
 # make lint     check format, style, layers and shaders
 # make format   rewrite the sources in the project's format
+# make benches  build what tests/bench/figures.sh needs
 
 BUILD ?= build
 CXXFLAGS ?= -O3
@@ -31,13 +32,14 @@ PAGES := $(foreach page,$(notdir $(basename $(wildcard man/*.md))), \
            $(BUILD)/man/man$(subst .,,$(suffix $(page)))/$(page))
 objects = $(1:%.cpp=$(BUILD)/obj/%.o)
 
-.PHONY: all tools pages demo test run-tests lint format clean check-packages
+.PHONY: all tools pages benches demo test run-tests lint format clean check-packages
 .DELETE_ON_ERROR:
 .SECONDARY:
 
 all: tools pages
 tools: $(TOOLS)
 pages: $(PAGES)
+benches: tools $(BENCHES:tests/bench/%.cpp=$(BUILD)/bench/%)
 
 check-packages:
 	@.ci/packages check build

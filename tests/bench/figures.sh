@@ -1,0 +1,139 @@
+#!/usr/bin/env bash
+# figures.sh CORPUS [SECTION...]
+# Measures what aqp-benchmarks(7) reports, beside each peer that is on PATH. CORPUS holds
+# meshes/{igea,horse,armadillo,buddha,lithic}.ply. Run `make benches` first, on a quiet machine.
+set -euo pipefail
+export LC_ALL=C
+meshes=$(realpath "$1")/meshes
+shift
+build=$(realpath "${BUILD:-$(dirname "$0")/../../build}")
+PATH=$build/bin:$build/bench:$PATH
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+has() {
+  command -v "$1" >/dev/null || { echo "  ($1 is not on PATH)" && false; }
+}
+
+# timed RUNS COMMAND...: sets `seconds` and `megabytes` from the fastest run.
+timed() {
+  local start
+  read -r seconds megabytes < <(for _ in $(seq "$1"); do
+    start=$EPOCHREALTIME
+    /usr/bin/time -f %M -o memory "${@:2}" >/dev/null 2>log || { cat log >&2 && exit 1; }
+    jq -rn "\"\($EPOCHREALTIME - $start) \($(<memory) / 1024)\""
+  done | sort -g | sed -n 1p)
+}
+
+# row NAME [UNIT-IN-SECONDS UNIT-NAME]: what was last timed.
+row() {
+  printf '  %-38s %7.3f s %5.0f MB' "$1" "$seconds" "$megabytes"
+  [ $# -eq 1 ] || printf '  %6.3f %s' "$(jq -n "$seconds / $2")" "$3"
+  echo
+}
+
+error() {
+  aqp-compare --json "$1" "$2" | jq -r '"\(.bytes) \(.rms) \(.hausdorff)"' |
+    xargs printf '  %-38s %8d bytes, RMS %.3e, Hausdorff %.2e\n' "$3"
+}
+
+map() {
+  [ -e "$1.ply" ] || aqp-reconstruct -q "$meshes/$1.ply" | aqp-param -q -o "$1.ply"
+}
+
+section_reconstruct() {
+  sample --count 1000000 "$meshes/igea.ply" -o points.ply
+  timed 2 aqp-reconstruct --depth 9 points.ply -o ours.ply
+  row "aqp-reconstruct"
+  error "$meshes/igea.ply" ours.ply ""
+  has PoissonRecon || return 0
+  local ours=$seconds
+  timed 1 PoissonRecon --in points.ply --out theirs.ply --depth 9
+  row PoissonRecon "$ours" "times ours"
+  error "$meshes/igea.ply" theirs.ply ""
+}
+
+section_param() {
+  for name in igea buddha; do
+    timed 1 aqp-param "$meshes/$name.ply" -o $name.ply --stats stats.json
+    row "$name" "$yardstick" yardsticks
+    jq -c '{patches, l2_stretch, flipped_triangles}' stats.json | sed 's/^/    /'
+  done
+}
+
+section_size() {
+  for name in igea horse armadillo; do
+    map $name
+    for options in "--error 4e-4" "--error 2e-4" "--error 1e-4" "--codec wavelet" "--codec png"; do
+      # shellcheck disable=SC2086 # an option and its value
+      aqp-pack $options $name.ply -o packed.aqp
+      error "$meshes/$name.ply" packed.aqp "$name $options"
+    done
+  done
+}
+
+section_samples() {
+  map lithic
+  aqp-pack --codec png --level 7 lithic.ply | aqp-info | sed -n '/bits per sample/s/^/  /p'
+}
+
+section_speed() {
+  map igea
+  timed 2 aqp-pack --error 1e-4 igea.ply -o igea.aqp
+  row "aqp-pack --error 1e-4" "$yardstick" yardsticks
+  decode "$meshes/igea.ply" igea.aqp | sed 's/^/  /'
+  timed 2 aqp-compare "$meshes/buddha.ply" "$meshes/buddha.ply"
+  row "aqp-compare buddha buddha" "$yardstick" yardsticks
+}
+
+section_thumbnail() {
+  map igea
+  has f3d && has xvfb-run || return 0
+  for codec in wavelet png; do aqp-pack --codec $codec igea.ply -o $codec.aqp; done
+  export meshes
+  for cold in true false; do
+    echo "  shader cache off: $cold"
+    # shellcheck disable=SC2016 # expanded under the X server, whose start is not counted
+    MESA_SHADER_CACHE_DISABLE=$cold xvfb-run -a bash -c "$(declare -f timed row)"'
+      timed 5 f3d "$meshes/igea.ply" --resolution 512,512 --output theirs.png
+      row f3d
+      theirs=$seconds
+      for codec in wavelet png; do
+        timed 5 aqp-render $codec.aqp -o ours.png
+        row "aqp-render, $codec" "$theirs" "of f3d"
+      done'
+  done
+}
+
+section_convert() {
+  has assimp || return 0
+  cp "$meshes/buddha.ply" once.ply
+  aqp-convert once.ply -o once.obj
+  # Ten copies, side by side.
+  awk '
+    /^v / { for (k = 0; k < 10; k++) print "v", $2 + k, $3, $4 }
+    /^f / { for (k = 1; k <= 10; k++) print "f", 10 * ($2 - 1) + k, 10 * ($3 - 1) + k, 10 * ($4 - 1) + k }
+  ' OFMT=%.9g once.obj >tenfold.obj
+  aqp-convert tenfold.obj -o tenfold.ply
+  timed 5 dd if=once.ply of=out.ply bs=128K
+  row "copying the PLY"
+  for format in ply obj; do
+    timed 5 aqp-convert once.$format -o out.ply
+    row "aqp-convert from $format"
+    local ours=$seconds
+    timed 2 assimp export once.$format out.ply -fplyb
+    row "assimp from $format" "$ours" "times ours"
+    timed 3 aqp-convert tenfold.$format -o out.ply
+    row "aqp-convert from ten times the $format" "$ours" "times"
+  done
+}
+
+timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
+yardstick=$seconds
+row yardstick
+[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert
+for section in "$@"; do
+  echo "$section"
+  "section_$section"
+done
