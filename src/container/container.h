@@ -46,8 +46,4 @@ struct Container {
   std::vector<Chunk> chunks;
 };
 
-// CRC-32, continued from `seed`. A chunk's is seeded by the head's plus its own number, so that it
-// also fails in another place or another file.
-uint32_t checksum(ByteSpan bytes, uint32_t seed = 0);
-
 }  // namespace aqp

@@ -4,6 +4,7 @@
 
 #include <glm/vector_relational.hpp>
 
+#include "base/checksum.h"
 #include "base/error.h"
 
 namespace aqp {

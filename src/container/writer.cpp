@@ -1,5 +1,7 @@
 #include "container/writer.h"
 
+#include "base/checksum.h"
+
 namespace aqp {
 namespace {
 
@@ -52,6 +54,7 @@ void write_container(const Container& container, Sink& sink) {
   const Bytes head = make_head(container);
   uint32_t seed = checksum(head);
   write_checked(sink, head, seed);
+  // Each chunk has a seed of its own, so that it fails its check in another place or another file.
   for (const Chunk& chunk : container.chunks) {
     write_checked(sink, chunk.payload, checksum(chunk.payload, seed++));
   }

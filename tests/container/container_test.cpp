@@ -1,5 +1,6 @@
 #include "support/catch.h"
 
+#include "base/checksum.h"
 #include "container/reader.h"
 #include "container/writer.h"
 #include "support/faults.h"

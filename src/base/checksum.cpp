@@ -1,4 +1,4 @@
-#include "container/container.h"
+#include "base/checksum.h"
 
 #include <zlib.h>
 
