@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <csignal>
 
-#include <unistd.h>
-
 #include "base/parallel.h"
 #include "cli/stats.h"
+#include "cli/terminal.h"
 #include "io/file_source.h"
 
 namespace aqp::cli {
@@ -94,9 +93,7 @@ void Tool::perform(const std::function<void()>& work) {
 }
 
 std::unique_ptr<Source> Tool::open(const std::string& path) {
-  if (path == "-" && isatty(STDIN_FILENO) != 0) {
-    fail(Fault::usage, "no input; name a file or pipe one in, or see {} --help", name_);
-  }
+  refuse_terminal_input(path, name_);
   auto source = open_source(path);
   if (path == input_path_) blamed_file_ = source->name();
   return source;

@@ -111,8 +111,12 @@ class GzipSource final : public Source {
 
 }  // namespace
 
+std::unique_ptr<Source> open_raw_source(const std::string& path) {
+  return std::make_unique<FileSource>(path);
+}
+
 std::unique_ptr<Source> open_source(const std::string& path) {
-  auto file = std::make_unique<FileSource>(path);
+  auto file = open_raw_source(path);
   if (starts_gzip_member(*file)) return std::make_unique<GzipSource>(std::move(file));
   return file;
 }

@@ -9,5 +9,7 @@ namespace aqp {
 
 // A file, or standard input for "-". Gzip is recognised by content and undone.
 std::unique_ptr<Source> open_source(const std::string& path);
+// The same, but gzip is left as the bytes that it is.
+std::unique_ptr<Source> open_raw_source(const std::string& path);
 
 }  // namespace aqp

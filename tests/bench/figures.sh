@@ -129,10 +129,15 @@ section_convert() {
   done
 }
 
+section_tunstall() {
+  tunstall_speed | sed 's/^/  /'
+  AQP_SCALAR=1 tunstall_speed | sed -n '$s/^/  with scalar kernels, /p'
+}
+
 timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
-[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert
+[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall
 for section in "$@"; do
   echo "$section"
   "section_$section"
