@@ -45,14 +45,17 @@ void copy_words(const Model& model, ByteSpan codes, std::span<uint8_t> bytes) {
     return std::exchange(first, first_after[code]) + code;
   };
   // Whatever lies beyond a word's length is overwritten by the next.
-  constexpr ptrdiff_t batch = 8;
-  while (in_end - in >= batch && out_end - out >= batch * ptrdiff_t{width}) {
-    for (ptrdiff_t i = 0; i < batch; ++i) {
-      const size_t word = next_word(), length = dictionaries.length(word);
-      std::memcpy(out, words[word].data(), width);
-      out += length;
+  const auto copy_in_batches = [&](ptrdiff_t batch) {
+    while (in_end - in >= batch && out_end - out >= batch * ptrdiff_t{width}) {
+      for (ptrdiff_t i = 0; i < batch; ++i) {
+        const size_t word = next_word(), length = dictionaries.length(word);
+        std::memcpy(out, words[word].data(), width);
+        out += length;
+      }
     }
-  }
+  };
+  copy_in_batches(8);
+  copy_in_batches(1);
   while (in != in_end && out != out_end) {
     const size_t word = next_word();
     const ptrdiff_t length = std::min<ptrdiff_t>(dictionaries.length(word), out_end - out);

@@ -49,8 +49,7 @@ Model read_model(uint8_t first_byte, ByteReader& reader) {
   return model;
 }
 
-void Dictionaries::limit_followers(const Model& model, unsigned coded,
-                                   const std::array<unsigned, most_letters>& fronts) {
+void Dictionaries::limit_followers(const Model& model, size_t coded, const Fronts& fronts) {
   for (uint8_t letter = 0; letter + 1u < model.dictionary_count; ++letter) {
     for (size_t code = fronts[letter] - coded; code < code_count; ++code) {
       follower_[code] = std::min(follower_[code], letter);

@@ -29,6 +29,10 @@ enum class Kind : uint8_t { raw, single, coded };
 // Words without a code have two extensions or more, so they are fewer than those with one.
 constexpr unsigned most_words = most_dictionaries * 2 * code_count;
 constexpr unsigned empty_word = most_words;
+// A dictionary's first word and nine more of the two cheapest letters make more words than it
+// holds.
+constexpr unsigned greatest_word_cost =
+    (1 + most_dictionaries * greatest_cost_step) + 9 * (1 + 2 * greatest_cost_step);
 
 // A symbol's rank is its place in `symbols`. Its low bits are stored raw, and the rest is a letter.
 struct Model {
@@ -74,61 +78,54 @@ class Dictionaries {
   unsigned follower(unsigned code) const { return follower_[code]; }
 
  private:
+  using Fronts = std::array<size_t, most_letters>;
+
   // Makes the words in order of cost. So the queue of a letter, the words that it has yet to
   // extend, is a tail of the list, and sweeping the cost upwards takes the place of a priority
   // queue.
   template <class Add>
   void grow(const Model& model, unsigned dictionary, Add add) {
-    const unsigned letters = model.letter_count(), longest = model.longest_word;
-    const unsigned begin = word_count_;
-    unsigned end = begin;
-    unsigned coded = begin;           // words before it have every extension, and so need no code
-    unsigned unstarted = dictionary;  // the next letter to be a word by itself
-    unsigned room = code_count - (letters - unstarted);  // for words of more letters
-    std::array<unsigned, most_letters> fronts;
-    std::fill_n(fronts.begin(), letters, begin);
-    std::array<int, most_words + 1> costs;
-    constexpr int unmade = 1 << 30;
-    costs[end] = unmade;
+    const size_t letters = model.letter_count(), longest = model.longest_word;
+    size_t end = word_count_;
+    size_t coded = end;             // words before it have every extension, and so need no code
+    size_t unstarted = dictionary;  // the next letter to be a word by itself
+    size_t limit = end + code_count - (letters - unstarted);  // leaves room for those letters
+    Fronts fronts;
+    std::fill_n(fronts.begin(), letters, end);
+    std::array<size_t, greatest_word_cost + 1> end_of_cost;
 
-    const auto make = [&](unsigned parent, unsigned letter, int cost) {
-      const unsigned length = lengths_[parent];
+    const auto make = [&](size_t parent, size_t letter) {
+      const size_t length = lengths_[parent];
       add(end, parent, length, letter);
-      lengths_[end] = static_cast<uint8_t>(length + 1);
-      costs[end] = cost;
-      costs[++end] = unmade;
+      lengths_[end++] = static_cast<uint8_t>(length + 1);
     };
-    const int cheapest = model.costs[dictionary];
-    for (int cost = cheapest; room != 0; ++cost) {
-      while (unstarted < letters && model.costs[unstarted] == cost) {
-        make(empty_word, unstarted++, cost);
+    const size_t cheapest = model.costs[dictionary];
+    for (size_t cost = cheapest; end != limit; end_of_cost[cost++] = end) {
+      for (; unstarted < letters && model.costs[unstarted] == cost; ++limit) {
+        make(empty_word, unstarted++);
       }
-      for (unsigned letter = 0; letter < letters; ++letter) {
-        const int parent_cost = cost - model.costs[letter];
-        if (parent_cost < cheapest) break;
-        unsigned parent = fronts[letter];
-        for (; costs[parent] == parent_cost && room != 0; ++parent) {
-          if (lengths_[parent] == longest) continue;
-          make(parent, letter, cost);
-          if (letter == letters - 1 && parent == coded) {
-            ++coded;
-          } else {
-            --room;
-          }
+      for (size_t letter = 0; letter < letters && end != limit; ++letter) {
+        if (cheapest + model.costs[letter] > cost) break;
+        const size_t last = end_of_cost[cost - model.costs[letter]];
+        if (letter == letters - 1) {
+          for (; coded < last && lengths_[coded] != longest; ++coded) ++limit;
+        }
+        size_t parent = fronts[letter];
+        for (; parent != last && end != limit; ++parent) {
+          if (lengths_[parent] != longest) make(parent, letter);
         }
         fronts[letter] = parent;
       }
     }
-    while (unstarted < letters) make(empty_word, unstarted++, unmade);
+    while (unstarted < letters) make(empty_word, unstarted++);
 
-    word_count_ = end;
-    first_coded_[dictionary] = coded;
+    word_count_ = static_cast<unsigned>(end);
+    first_coded_[dictionary] = static_cast<unsigned>(coded);
     limit_followers(model, coded, fronts);
   }
 
   // A code may rule out only the letters that extend its word in every dictionary.
-  void limit_followers(const Model& model, unsigned coded,
-                       const std::array<unsigned, most_letters>& fronts);
+  void limit_followers(const Model& model, size_t coded, const Fronts& fronts);
 
   unsigned word_count_ = 0;
   std::array<unsigned, most_dictionaries> first_coded_{};

@@ -124,7 +124,7 @@ Model choose_model(const Tallies& all, uint64_t size) {
 class Parser {
  public:
   explicit Parser(const Model& model)
-      : dictionaries_(model, [this](unsigned word, unsigned parent, unsigned, unsigned letter) {
+      : dictionaries_(model, [this](size_t word, size_t parent, size_t, size_t letter) {
           links_[word] = {static_cast<uint16_t>(parent), static_cast<uint8_t>(letter)};
         }) {
     const unsigned words = dictionaries_.word_count();
