@@ -43,6 +43,16 @@ void decode_patches(const Tile& tile, ByteSpan payload, Pyramid<Sample>& pyramid
   }
 }
 
+void decode_displacements(const Tile& tile, ByteSpan payload, Pyramid<Displacement>& pyramid) {
+  decode_patches(tile, payload, pyramid, 1,
+                 [](const uint8_t* in, Displacement* out) { *out = Rgb(in[0], in[1], in[2]); });
+  const auto side = static_cast<size_t>(samples_at(tile.level));
+  for (uint32_t patch = tile.first_patch; patch < tile.end_patch; ++patch) {
+    std::vector<Displacement>& samples = pyramid.levels[tile.level][patch];
+    for (size_t i = side; i < samples.size(); ++i) samples[i] = Rgb(samples[i] + samples[i - side]);
+  }
+}
+
 void decode_blocks(const Tile& tile, ByteSpan payload, PatchMap& map) {
   const int side = padded_samples_at(tile.level);
   const size_t size = dxt_size(side, side, map.format == TexelFormat::dxt5 ? Dxt::dxt5 : Dxt::dxt1);
@@ -115,10 +125,7 @@ class PngDecoder final : public TileDecoder {
 
   void add(const Tile& tile, ByteSpan payload) override {
     if (tile.layer == geometry_layer) {
-      decode_patches(tile, payload, model_.geometry.displacements, 1,
-                     [](const uint8_t* in, Displacement* out) {
-                       *out = {in[0], in[1], in[2]};
-                     });
+      decode_displacements(tile, payload, model_.geometry.displacements);
     } else if (map(tile.layer).format != TexelFormat::rgb8) {
       decode_blocks(tile, payload, map(tile.layer));
     } else if (tile.layer == normal_layer) {

@@ -139,8 +139,12 @@ CodedLayer encode_png_layer(const Directory& directory, Layer layer, PatchGrid<v
   for (const PatchGrid<vec3>& level : levels) displace(level, geometry);
   return encode_tiles(directory, layer, std::move(root), [&](const Tile& tile) {
     const auto& patches = geometry.displacements.levels[tile.level];
+    // As the change from the row before. PNG's own filter takes the change along the row, and the
+    // two together leave nothing of a slope, which no one filter can do.
     return encode_sheet(tile, [&](uint32_t patch, ivec2 sample) {
-      return Rgb(patches[patch][sample.y * samples_at(tile.level) + sample.x]);
+      const int side = samples_at(tile.level);
+      const Displacement* own = &patches[patch][sample.y * side + sample.x];
+      return Rgb(sample.y == 0 ? *own : *own - own[-side]);
     });
   });
 }
