@@ -119,25 +119,34 @@ Bytes encode_with(const Image& image, const Recipe& recipe) {
 
 // Run-length coding is quick, and ranks the filters much as the slower strategies would. Those are
 // then tried with the best filter alone, and with none, which suits pictures of few colours.
-Bytes encode_smallest(const Image& image) {
+// The recipe that does best on three bands of the image, together about an eighth of it.
+Recipe choose_recipe(const Image& image) {
+  constexpr int bands = 3, fewest_rows = 8;
+  const int rows = std::min(std::max(fewest_rows, image.height / 24), image.height / bands);
+  Image sample(image.width, bands * rows, image.channels);
+  for (int band = 0; band < bands; ++band) {
+    const int first = (2 * band + 1) * (image.height - rows) / (2 * bands);
+    std::copy(image.at(0, first), image.at(0, first + rows), sample.at(0, band * rows));
+  }
+
   // Levels above 7 take several times as long on smooth data, and gain a few bytes in a thousand.
   constexpr int level = 7;
-  Bytes best;
-  const auto improves = [&](const Recipe& recipe) {
-    Bytes file = encode_with(image, recipe);
-    if (!best.empty() && file.size() >= best.size()) return false;
-    best = std::move(file);
-    return true;
+  Recipe best{};
+  size_t least = SIZE_MAX;
+  const auto consider = [&](int filters, int strategy) {
+    const Recipe recipe{filters, strategy, level};
+    const size_t size = encode_with(rows == 0 ? image : sample, recipe).size();
+    if (size < least) best = recipe;
+    least = std::min(least, size);
   };
-  int best_filters = PNG_FILTER_PAETH;
   for (const int filters :
        {PNG_FILTER_PAETH, PNG_ALL_FILTERS, PNG_FILTER_AVG, PNG_FILTER_UP, PNG_FILTER_SUB}) {
-    if (improves({filters, Z_RLE, level})) best_filters = filters;
+    consider(filters, Z_RLE);
   }
   for (const int strategy : {Z_HUFFMAN_ONLY, Z_FILTERED, Z_DEFAULT_STRATEGY}) {
-    improves({best_filters, strategy, level});
+    consider(best.filters, strategy);
   }
-  improves({PNG_FILTER_NONE, Z_DEFAULT_STRATEGY, level});
+  consider(PNG_FILTER_NONE, Z_DEFAULT_STRATEGY);
   return best;
 }
 
@@ -187,7 +196,7 @@ Image decode_png(ByteSpan file, uint32_t longest_side) {
 
 Bytes encode_png(const Image& image, PngEffort effort) {
   AQP_ASSERT(image.width > 0 && image.height > 0 && image.channels >= 1 && image.channels <= 4);
-  if (effort == PngEffort::smallest) return encode_smallest(image);
+  if (effort == PngEffort::smallest) return encode_with(image, choose_recipe(image));
   return encode_with(image, {PNG_FILTER_PAETH, Z_RLE, Z_BEST_SPEED});
 }
 
