@@ -152,7 +152,7 @@ Gates::Gates(Tool& tool) : tool_(tool) {
 }
 
 void Gates::prepare() {
-  if (!junit_path_.empty()) junit_.emplace(junit_path_);
+  junit_ = tool_.extra_output(junit_path_);
   if (baseline_path_.empty()) return;
   const auto file = tool_.open(baseline_path_);
   blaming(file->name(), [&] {
@@ -182,10 +182,7 @@ void Gates::judge(Json& figures) {
   }
   if (!baseline_.is_null()) check_baseline(baseline_, figures, tolerance_, verdicts);
 
-  if (junit_) {
-    junit_->sink().write(junit_report(figures["test"]["file"], verdicts));
-    junit_->commit();
-  }
+  if (junit_) junit_->sink().write(junit_report(figures["test"]["file"], verdicts));
   figures["gates"] = Json::array();
   for (const auto& [gate, value, limit, passed, message] : verdicts) {
     figures["gates"].push_back(

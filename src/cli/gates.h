@@ -29,7 +29,7 @@ class Gates {
   Json baseline_;
   double tolerance_ = 0.02;
   std::string junit_path_;
-  std::optional<Output> junit_;
+  Output* junit_ = nullptr;
 };
 
 }  // namespace aqp::cli

@@ -48,11 +48,8 @@ Heatmap::Heatmap(Tool& tool) : tool_(tool) {
 }
 
 void Heatmap::prepare() {
-  if (path_.empty()) return;
-  if (path_ == "-" && tool_.output_path() == "-") {
-    fail(Fault::usage, "the heatmap and the figures cannot share standard output; add -o FILE");
-  }
-  if (output_.emplace(path_).is_terminal()) {
+  output_ = tool_.extra_output(path_);
+  if (output_ && output_->is_terminal()) {
     fail(Fault::usage, "will not write the heatmap to a terminal; name a file");
   }
 }
@@ -61,7 +58,7 @@ void Heatmap::write(const Operand& reference, const Operand& test, bool absolute
   if (!output_) return;
   if (reference.image) {
     figures["heatmap_max"] = write_picture(*reference.image, *test.image, red_at_, *output_);
-    return output_->commit();
+    return;
   }
   // The vertices of a simplified model lie on the original, and would show no error.
   const bool of_reference = counts_from(reference.mesh, test.mesh);
@@ -84,7 +81,6 @@ void Heatmap::write(const Operand& reference, const Operand& test, bool absolute
   if (format == "ply")
     map.scalars.push_back({"error", Scalar::Type::f32, {errors.begin(), errors.end()}});
   write_mesh(map, format, *output_, tool_.report());
-  output_->commit();
 }
 
 }  // namespace aqp::cli

@@ -22,7 +22,7 @@ class Heatmap {
   Tool& tool_;
   std::string path_;
   std::optional<double> red_at_;
-  std::optional<Output> output_;
+  Output* output_ = nullptr;
 };
 
 }  // namespace aqp::cli

@@ -25,7 +25,8 @@ constexpr float largest_radius = 0.1f;
 
 using Neighbors = std::span<const PointIndex::Neighbor>;
 
-// The direction of least variance is the dominant one of the covariance's adjugate.
+// The direction of least variance is the dominant one of the covariance's adjugate. That is
+// near enough for shading, and keeps an eigensolver out of the drawers.
 vec3 plane_normal(std::span<const vec3> points, Neighbors neighbors) {
   dvec3 mean(0);
   for (const auto& neighbor : neighbors) mean += points[neighbor.index];
