@@ -8,7 +8,8 @@
 BUILD ?= build
 CXXFLAGS ?= -O3
 WERROR ?= -Werror
-ifeq ($(filter -j%,$(MAKEFLAGS)),)
+# All cores, unless -j says otherwise. A sub-make shares its parent's.
+ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
 endif
 

@@ -1,8 +1,8 @@
 #include "aqp/job.h"
 
-#include "aqp/tessellate.h"
 #include "base/error.h"
 #include "base/limits.h"
+#include "base/random.h"
 
 namespace aqp {
 namespace {
@@ -25,6 +25,7 @@ BaseMesh place_base_mesh(const Original& original, const SourceInfo& source) {
   }
 
   std::vector<double> edges;
+  edges.reserve(layout.patch_count());
   for (const Patch& patch : layout.patches) {
     edges.push_back(glm::distance(positions[patch.corners[0]], positions[patch.corners[2]]));
   }
@@ -39,6 +40,27 @@ BaseMesh place_base_mesh(const Original& original, const SourceInfo& source) {
     base.positions.emplace_back(fraction * static_cast<double>(base.resolution) + 0.5);
   }
   return base;
+}
+
+// The RMS height of the surface above the flat triangles of a level, from some of them at random.
+double lattice_error(const Original& original, const PatchLayout& layout, int level) {
+  constexpr uint32_t probes = 40'000;
+  const auto cells = static_cast<uint32_t>(cells_at(level));
+  const auto sums = parallel_sum<dvec2>(probes, [&](uint32_t probe) {
+    Random random(1, probe);
+    const auto patch = static_cast<uint32_t>(uint64_t{probe} * layout.patch_count() / probes);
+    const vec2 cell{random.below(cells), random.below(cells)};
+    const vec2 within{random.uniform_float(), random.uniform_float()};
+    const auto at = [&](const vec2& offset) {
+      const vec2 uv = (cell + offset) / static_cast<float>(cells);
+      return dvec3(original.mapped_position(original.locate(layout, patch, uv)));
+    };
+    const dvec3 apex = at(vec2(within.x + within.y > 1));
+    const dvec3 normal = glm::cross(at({1, 0}) - apex, at({0, 1}) - apex);
+    const double area = glm::length(normal), volume = glm::dot(at(within) - apex, normal);
+    return area > 0 ? dvec2(volume * volume / area, area) : dvec2(0);
+  });
+  return sums.y > 0 ? std::sqrt(sums.x / sums.y) : HUGE_VAL;
 }
 
 }  // namespace
@@ -73,24 +95,10 @@ double Job::measure(const Mesh& decoded) const {
 int Job::level_for(double error) const {
   if (options.level) return *options.level;
   const Stage stage(report, "choose level");
-  // Measured where that is cheap. Each further level divides the error by 4 on a smooth surface,
-  // by 2.8 along creases, and by less on a rough one.
-  constexpr uint64_t cheap_triangles = 200'000;
-  constexpr double gain_of_a_level = 2.8;
-  const Probes probes = place_probes(original.mapped(), {20'000});
-  double reached = 0;
-  for (int level = 1; level < finest_affordable_level(); ++level) {
-    if (level == 1 || triangles_at(layout, level) <= cheap_triangles) {
-      const Mesh lattice = tessellate(transform(original.locate(layout, level), [&](auto place) {
-        return original.mapped_position(place);
-      }));
-      reached = summarize(match(probes, SurfaceIndex(lattice), probes.origin)).rms;
-    } else {
-      reached /= gain_of_a_level;
-    }
-    if (reached <= error) return level;
-  }
-  return finest_affordable_level();
+  int level = 1;
+  while (level < finest_affordable_level() && lattice_error(original, layout, level) > error)
+    ++level;
+  return level;
 }
 
 int Job::finest_affordable_level() const {
@@ -130,7 +138,7 @@ Directory Job::directory(int level) const {
   const int normal_level =
       options.normal_level.value_or(options.method == Method::wavelet ? 0 : level);
 
-  const Directory directory{options.method, {level, color_level, normal_level}, 0, base};
+  Directory directory{options.method, {level, color_level, normal_level}, 0, base};
   for (const int each : directory.finest_levels) check_level(each);
   return directory;
 }

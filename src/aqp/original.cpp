@@ -70,9 +70,8 @@ double Original::texel_count() const {
 PatchGrid<SurfacePoint> Original::locate(const PatchLayout& layout, int level) const {
   PatchGrid<SurfacePoint> places(layout, level);
   const auto cells = static_cast<float>(places.cells());
-  places.fill([&](uint32_t patch, ivec2 sample) {
-    return inverse_(domain_point(layout, patch, vec2(sample) / cells));
-  });
+  places.fill(
+      [&](uint32_t patch, ivec2 sample) { return locate(layout, patch, vec2(sample) / cells); });
   return places;
 }
 

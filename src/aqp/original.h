@@ -35,7 +35,10 @@ class Original {
   // How many texels its textures put on the surface.
   double texel_count() const;
 
-  // The places on the mapped mesh of one level's samples.
+  // The place on the mapped mesh of a point of a patch, or of all of one level's samples.
+  SurfacePoint locate(const PatchLayout& layout, uint32_t patch, const vec2& uv) const {
+    return inverse_(domain_point(layout, patch, uv));
+  }
   PatchGrid<SurfacePoint> locate(const PatchLayout& layout, int level) const;
 
   vec3 mapped_position(const SurfacePoint& place) const {

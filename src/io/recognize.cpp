@@ -62,7 +62,7 @@ std::string_view head_of(Source& source, size_t size) {
   return as_text(source.peek(size)).substr(0, size);
 }
 
-bool is_text(std::string_view head) {
+bool looks_like_text(std::string_view head) {
   return trim(head).find('\0') == head.npos;
 }
 
@@ -146,7 +146,7 @@ std::string_view recognize_format(Source& source) {
   refuse_foreign(head_of(source, 1024));
   const std::string_view text = head_of(source, 128 << 10);  // room for a licence in comments
   const std::string_view format = recognize_text(text);
-  if (format != "off" && !is_text(text.substr(0, 1024))) {
+  if (format != "off" && !looks_like_text(text.substr(0, 1024))) {
     fail(Fault::unsupported, "not a format that is read; {}, or name it with --from", export_mesh);
   }
   return format;

@@ -25,7 +25,7 @@ test_every_tool_has_help_a_version_and_a_page() {
     quietly "$tool" --help
     grep -A1 '^Example:' out | grep -q "$tool"
     # Each option is in the tool's page, or in that of what they share.
-    for option in $(grep -oE '^  (-.,)?--[a-z-]+' out | grep -oE -- '--[a-z-]+'); do
+    grep -oE '^  (-.,)?--[a-z-]+' out | grep -oE -- '--[a-z-]+' | while read -r option; do
       grep -qF -- "**$option" "$root/man/$tool.1.md" "$root/man/aqp.7.md" || die "$tool $option"
     done
     [[ $("$tool" --version) =~ ^$tool\ [0-9.]+$ ]]

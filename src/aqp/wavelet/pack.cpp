@@ -188,8 +188,10 @@ Packed pack_for_bytes(const Job& job, uint64_t bytes) {
 
 Packed pack_by_default(const Job& job) {
   const double error = job.options.usual_error * job.diagonal();
-  const double at_samples = error * std::sqrt(1 - lattice_share * lattice_share);
-  Attempt attempt(job, job.level_for(lattice_share * error), at_samples);
+  // Nobody asked for the last percent, so a coarser level will do. The samples straddle the
+  // surface, which leaves about two thirds of the flat triangles' error.
+  const double at_samples = 0.8 * error;
+  Attempt attempt(job, job.level_for(0.8 * error), at_samples);
   Layers layers;
   attempt.add_maps(layers, std::nullopt);
   const Stage stage(job.report, "encode");
