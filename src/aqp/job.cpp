@@ -101,6 +101,17 @@ int Job::level_for(double error) const {
   return level;
 }
 
+void Job::check_reach() const {
+  if (!options.error || options.level) return;
+  const int level = finest_affordable_level();
+  const double reached = lattice_error(original, layout, level);
+  if (*target_error() > reached / 2) return;
+  fail(Fault::target_missed,
+       "the RMS reached at level {} is about {:.2g}, above --error {:g}; allow more, or raise "
+       "--level",
+       level, as_asked(reached), *options.error);
+}
+
 int Job::finest_affordable_level() const {
   int level = finest_possible_level;
   while (level > 1 && stored_samples(layout, level) > affordable_samples) --level;

@@ -33,6 +33,9 @@ class Job {
   // The coarsest level whose samples, joined by flat triangles, are within `error` of the mapped
   // mesh; or the finest that is worth its cost. The user's own level overrules it.
   int level_for(double error) const;
+  // Throws Fault::target_missed if even the finest such level is far from the target error, which
+  // would take long to find out by trying.
+  void check_reach() const;
   // The finest that is chosen without being asked for.
   int finest_affordable_level() const;
   // Throws Fault::limit if no reader would take it.

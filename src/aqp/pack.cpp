@@ -85,6 +85,7 @@ Container pack(Mesh mapped, std::optional<Mesh> source, const PackOptions& optio
   }
   const Original original(mapped, source ? &*source : nullptr);
   const Job job(original, options, report);
+  job.check_reach();
   stage.reset();
 
   Packed packed = options.method == Method::wavelet ? pack_wavelet(job) : pack_png(job);

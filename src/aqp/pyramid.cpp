@@ -26,8 +26,8 @@ PatchMap make_map(std::span<const PatchGrid<vec3>> levels, const ToTexel& to_tex
   PatchMap map;
   for (const PatchGrid<vec3>& grid : levels) {
     const int side = samples_at(grid.level());
-    auto& patches = map.texels.levels.emplace_back(grid.layout().patch_count(),
-                                                   Bytes(static_cast<size_t>(3 * side * side)));
+    auto& patches =
+        map.texels.levels.emplace_back(grid.layout().patch_count(), Bytes(3 * side * side));
     grid.for_each_sample([&](uint32_t patch, ivec2 sample) {
       const Rgb texel = to_texel(grid.at(patch, sample));
       std::memcpy(&patches[patch][3 * (sample.y * side + sample.x)], &texel, 3);
@@ -123,7 +123,7 @@ void displace(const PatchGrid<vec3>& positions, PatchGeometry& geometry) {
   const auto units = static_cast<float>((1 << geometry.bits) - 1);
   const int side = samples_at(positions.level());
   auto& patches = geometry.displacements.levels[positions.level()];
-  for (auto& patch : patches) patch.resize(static_cast<size_t>(side * side));
+  for (auto& patch : patches) patch.resize(side * side);
   positions.for_each_sample([&](uint32_t patch, ivec2 sample) {
     const auto [base, step] =
         range_at(ranges, positions.layout().patches[patch], sample, positions.cells());

@@ -1,5 +1,6 @@
 #include "aqp/tessellate.h"
 
+#include "base/checksum.h"
 #include "base/error.h"
 #include "image/png.h"
 
@@ -53,7 +54,9 @@ void attach_texture(Mesh& mesh, const Tessellation& tessellation, const PatchMap
     }
   });
   mesh.uvs = tessellation.uvs(origins, static_cast<float>(side - 1) / size);
-  mesh.textures = {{"patches.png", encode_png(atlas, PngEffort::fast)}};
+  // Named by its content, so that the textures of different models can lie in one folder.
+  mesh.textures = {{fmt::format("patches-{:08x}.png", checksum(atlas.pixels)),
+                    encode_png(atlas, PngEffort::fast)}};
   mesh.materials = {{"patches", vec4(1), 0}};
   mesh.triangle_materials.assign(mesh.triangles.size(), 0);
 }

@@ -27,7 +27,10 @@ class Loader {
   // The finest levels that `options` allow.
   LayerLevels ceiling(const UnpackOptions& options) const {
     LayerLevels levels = root_.directory.finest_levels;
-    for (int& level : levels) level = std::min(level, options.level.value_or(level));
+    for (const Layer layer : all_layers) {
+      if (layer == color_layer && options.texture) continue;
+      levels[layer] = std::min(levels[layer], options.level.value_or(finest_possible_level));
+    }
     int& geometry = levels[geometry_layer];
     const uint64_t most = options.triangles.value_or(UINT64_MAX);
     while (geometry > 0 && triangles_at(root_.layout, geometry) > most) --geometry;

@@ -9,7 +9,7 @@
 namespace aqp {
 
 struct UnpackOptions {
-  std::optional<int> level;           // at most, in every pyramid
+  std::optional<int> level;           // at most, in every pyramid but a texture
   std::optional<uint64_t> triangles;  // at most, unless level 0 has more
   LevelChooser choose_levels;         // for unpack_patches; may be empty
   // For unpack_mesh: give a colour map that is finer than the mesh as a texture. Otherwise its

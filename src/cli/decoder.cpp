@@ -10,18 +10,13 @@
 namespace aqp::cli {
 namespace {
 
-// What a viewer at `eye` would draw. The budget is the cut's, and no longer a level's.
-Mesh read_cut(ModelInput& input, Detail detail, const dvec3& eye, double tolerance) {
-  const CutTarget target{tolerance, std::exchange(detail.triangles, std::nullopt)};
-  detail.keep_patches = true;
-  Model model = input.read(detail);
-  const auto* patches = std::get_if<PatchModel>(&model.content);
-  if (!patches) return to_mesh(std::move(model));
-  const PatchCut cut = cut_around(*patches, eye - model.source.origin, target);
-  const bool is_finer = patches->colors.texels.finest_level() >
-                        *std::max_element(cut.side_levels.begin(), cut.side_levels.end());
-  Mesh mesh = tessellate(*patches, cut,
-                         detail.texture && is_finer ? ColorsAs::texture : ColorsAs::vertices);
+// What a viewer at `eye` would draw.
+Mesh cut_for(const Model& model, const dvec3& eye, const CutTarget& target, bool texture) {
+  const auto& patches = std::get<PatchModel>(model.content);
+  const PatchCut cut = cut_around(patches, eye - model.source.origin, target);
+  const bool is_finer = patches.colors.texels.finest_level() > std::ranges::max(cut.side_levels);
+  Mesh mesh =
+      tessellate(patches, cut, texture && is_finer ? ColorsAs::texture : ColorsAs::vertices);
   mesh.origin = model.source.origin;
   return mesh;
 }
@@ -52,12 +47,20 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
     if (tolerance && !eye) fail(Fault::usage, "--tolerance needs a viewer; add --eye X,Y,Z");
     output.prepare();
     detail.texture |= output.prefers_texture();
-    const Mesh mesh = eye ? read_cut(input, detail, *eye, tolerance.value_or(CutTarget().tolerance))
-                          : to_mesh(input.read(detail));
-    if (detail.triangles && mesh.triangle_count() > *detail.triangles) {
+    const CutTarget target{tolerance.value_or(CutTarget().tolerance), detail.triangles};
+    detail.keep_patches = eye.has_value();
+    if (eye) detail.triangles.reset();  // the budget is then the cut's, and not a level's
+    Model model = input.read(detail);
+    if (model.format != text.format) {
+      fail(Fault::unsuitable, "its format is {}, not {}; aqp-convert reads any model", model.format,
+           text.format);
+    }
+    const Mesh mesh =
+        eye ? cut_for(model, *eye, target, detail.texture) : to_mesh(std::move(model));
+    if (target.triangles && mesh.triangle_count() > *target.triangles) {
       fail(Fault::target_missed,
            "the fewest triangles that it can give are {}, above --triangles {}",
-           mesh.triangle_count(), *detail.triangles);
+           mesh.triangle_count(), *target.triangles);
     }
     output.write(mesh);
   });

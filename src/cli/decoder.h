@@ -7,6 +7,7 @@ namespace aqp::cli {
 
 struct DecoderText {
   std::string name;
+  std::string format;  // the one that it takes
   std::string summary;
   std::string example;
 };

@@ -29,6 +29,8 @@ test_a_missed_target_is_status_1_and_writes_nothing() {
   exits 1 aqp-pack --error 1e-5 --level 2 "$mapped" -o out.aqp
   says 'RMS reached is 0\.00.*raise --level'
   exits 1 aqp-pack --codec png --error 1e-5 --level 2 "$mapped" -o out.aqp
+  exits 1 aqp-pack --error 0 "$mapped" -o out.aqp
+  says 'RMS reached at level 7 is about [0-9.]+e-0[67]'
   [ ! -e out.aqp ]
 }
 
@@ -37,6 +39,7 @@ test_unsuitable_input_names_the_remedy() {
   refuses '--codec png' aqp-pack --codec wavelet --dxt "$mapped"
   refuses 'lower level' aqp-pack --level 10 "$mapped"
   refuses 'lies elsewhere' aqp-pack --source "$root/tests/forms/georeferenced.ply" "$mapped"
+  refuses 'is ply, not aqp' aqp-unpack "$bunny"
   refuses '--eye' aqp-unpack --tolerance 2 "$packed"
 }
 
@@ -95,6 +98,18 @@ test_a_texture_comes_through_the_pipe_and_from_the_source() {
   refuses strict aqp-unpack --strict sourced.aqp
   quietly aqp-unpack sourced.aqp -o textured.obj
   facts '.textures | length == 1' textured.obj
+  aqp-unpack --level 1 --to glb sourced.aqp | facts '.textures | length == 1'
+}
+
+test_png_colours_give_way_to_a_size() {
+  aqp-render --size 256x256 --background '#204060' "$bunny" -o wall.png
+  printf 'newmtl wall\nmap_Kd wall.png\n' >tetrahedron.mtl
+  printf '%s\n' 'mtllib tetrahedron.mtl' 'usemtl wall' 'v '{'0 0 0','1 0 0','0 1 0','0 0 1'} \
+    'vt '{'0 0','1 0','0 1'} 'f '{'1/1 3/2 2/3','1/1 2/2 4/3','1/1 4/2 3/3','2/1 3/2 4/3'} >tetrahedron.obj
+  aqp-param -q --patches 6 tetrahedron.obj -o mapped.ply
+  aqp-pack --codec png --level 2 mapped.ply | facts '.color_level >= 6 and .bytes > 10000'
+  aqp-pack --codec png --level 2 --bytes 10000 mapped.ply |
+    facts '.color_level > 2 and .color_level < 6 and .bytes <= 10000'
 }
 
 test_a_source_cloud_brings_back_what_reconstruction_smoothed() {

@@ -33,7 +33,7 @@ void decode_patches(const Tile& tile, ByteSpan payload, Pyramid<Sample>& pyramid
   const int side = samples_at(tile.level);
   for (uint32_t patch = tile.first_patch; patch < tile.end_patch; ++patch) {
     std::vector<Sample>& samples = pyramid.levels[tile.level][patch];
-    samples.resize(static_cast<size_t>(side * side * width));
+    samples.resize(side * side * width);
     const ivec2 origin = sheet.origin(patch);
     for (int v = 0; v < side; ++v) {
       for (int u = 0; u < side; ++u) {
