@@ -74,6 +74,13 @@ test_a_cut_off_file_needs_partial() {
   refuses 'even --partial' aqp-unpack --partial stub.aqp
 }
 
+test_a_picture_that_needs_few_levels_still_takes_the_whole_stream() {
+  aqp-pack --codec png --level 5 "$mapped" | tee whole.aqp | aqp-render --size 16x16 >tiny.png
+  head -c -1 whole.aqp >cut.aqp
+  refuses '--partial' aqp-render --size 16x16 cut.aqp
+  quietly aqp-unpack --level 2 cut.aqp
+}
+
 test_info_lists_chunks_and_finds_damage() {
   facts '.method == "wavelet" and .head_bytes + ([.chunks[].bytes] | add) == .bytes' --chunks "$packed"
   aqp-info --chunks "$packed" | grep -E '^ +[0-9]+ +[0-9]+ +root +0 +0$'

@@ -187,15 +187,15 @@ Packed pack_for_bytes(const Job& job, uint64_t bytes) {
 }
 
 Packed pack_by_default(const Job& job) {
-  const double error = job.options.usual_error * job.diagonal();
-  // Nobody asked for the last percent, so a coarser level will do. The samples straddle the
-  // surface, which leaves about two thirds of the flat triangles' error.
-  const double at_samples = 0.8 * error;
-  Attempt attempt(job, job.level_for(0.8 * error), at_samples);
+  // For the steps, and for the level too: nobody asked for the last percent of size, and samples
+  // that straddle the surface leave only about two thirds of the flat triangles' error.
+  constexpr double share = 0.8;
+  const double error = share * job.options.usual_error * job.diagonal();
+  Attempt attempt(job, job.level_for(error), error);
   Layers layers;
   attempt.add_maps(layers, std::nullopt);
   const Stage stage(job.report, "encode");
-  layers[geometry_layer] = attempt.geometry().for_error(at_samples, 10 * closely).coded;
+  layers[geometry_layer] = attempt.geometry().for_error(error, 10 * closely).coded;
   return {attempt.assemble(layers), {}};
 }
 

@@ -70,14 +70,15 @@ Spot descend(const PatchGrid<vec3>& proxy, Spot spot, const vec3& goal, double d
 // offsets go. Where it is steep, a tangent of the frame is a normal of the surface. Where it
 // turns away, as around the rim of an ear, its two sides would slide apart and the rim be lost.
 Fixed round_tangents(const Frame& frame, Fixed detail, const Quadric& quadric, double edge) {
-  constexpr double longest_slide = 0.15;  // in edges of the level
-  constexpr double too_steep = 0.3;       // the mean squared sine of the slope
-  constexpr double least_dead_zone = 0.6;
+  constexpr double longest_slide = 0.15;   // in edges of the level
+  constexpr double too_steep = 0.3;        // the mean squared sine of the slope
+  constexpr double least_dead_zone = 0.6;  // in steps
+  constexpr float turn_as_slope = 1.5f;    // 1 - cos is about half of the squared sine
   const float turned_away = quadric.area() - glm::dot(quadric.normal, vec3(frame.axes[0]));
   dvec3 coordinates = frame.coordinates(detail);
   for (int k = 1; k < 3; ++k) {
     const double steepness =
-        std::max(quadric(frame.axes[k]), 1.5f * turned_away) / (quadric.area() + 1e-6f);
+        std::max(quadric(frame.axes[k]), turn_as_slope * turned_away) / (quadric.area() + 1e-6f);
     const double harmless = longest_slide * edge * std::sqrt(quadric.area()) *
                             (1 - glm::smoothstep(0.0, too_steep, steepness));
     const bool goes =
@@ -137,7 +138,8 @@ void Remeshing::settle(const Quantizer& quantizer, const PatchGrid<Fixed>& flat,
     });
   }
   const double cell = quantizer.mean_edge(positions_.level()) * scale_.unit;
-  slide(to_float(std::move(smooth)), to_float(std::move(rounded)), 0.1 * cell * cell);
+  const double damping = cell * cell / 10;  // felt where the proxy is under a third of its size
+  slide(to_float(std::move(smooth)), to_float(std::move(rounded)), damping);
 }
 
 PatchGrid<SurfacePoint> Remeshing::places(int level) const {
