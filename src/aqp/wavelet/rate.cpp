@@ -11,8 +11,10 @@ constexpr double coarsest_step_code = 1 << 30;
 
 // Tangential offsets are coded only where the surface is too steep to slide on, and even there an
 // error along them counts for a fraction of one along the normal.
-constexpr double tangent_step_in_steps = 4;
+// At the coarse levels sliding makes up for most of it, but never for all.
 constexpr double tangent_step_in_edges = 0.02;
+constexpr double fewest_steps_in_a_tangent = 4;
+constexpr double most_steps_in_a_tangent = 16;
 
 uint32_t to_step_code(double code) {
   return static_cast<uint32_t>(glm::clamp(code + 0.5, finest_step_code, coarsest_step_code));
@@ -73,9 +75,10 @@ RateSearch::Trial RateSearch::attempt(uint32_t step_code) const {
   quantizer.step_code = step_code;
   if (quantizer.layer == geometry_layer && quantizer.tangent_steps.empty()) {
     for (int level = 0; level <= samples_.level(); ++level) {
-      quantizer.tangent_steps.push_back(
-          Magnitude::nearest(std::max(tangent_step_in_steps * quantizer.step(level),
-                                      tangent_step_in_edges * quantizer.mean_edge(level))));
+      const double step = quantizer.step(level);
+      quantizer.tangent_steps.push_back(Magnitude::nearest(
+          glm::clamp(tangent_step_in_edges * quantizer.mean_edge(level),
+                     fewest_steps_in_a_tangent * step, most_steps_in_a_tangent * step)));
     }
   }
   Encoded encoded = encode_layer(directory_, exact_, quantizer, sensitivity_);
