@@ -81,7 +81,8 @@ $(call objects,$(filter src/render/%,$(SOURCES))): | $(EMBEDDED)
 .SECONDEXPANSION:
 $(PAGES): man/$$(@F).md | check-packages
 	@mkdir -p $(@D)
-	@lowdown -s -Tman --out-no-smarty -M title=$(basename $(@F)) -M source=aqp \
+	@lowdown -s -Tman --out-no-smarty --parse-no-super --parse-no-strike \
+	  -M title=$(basename $(@F)) -M source=aqp \
 	  -M section=$(subst .,,$(suffix $(@F))) -M volume="aqp manual" -o $@ $<
 
 # Tests. Their own code is compiled without optimisation, on a precompiled Catch2.
