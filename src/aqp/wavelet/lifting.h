@@ -16,12 +16,8 @@
 
 namespace aqp {
 
-// Whether a sample is new at its level.
-inline bool is_odd(ivec2 sample) {
-  return ((sample.x | sample.y) & 1) != 0;
-}
-
-// The coarse edge that an odd sample splits. It runs along lattice_ring[direction].
+// A sample is odd if either coordinate is: it is new at its level. This is the coarse edge that it
+// splits, which runs along lattice_ring[direction].
 struct Edge {
   explicit Edge(ivec2 odd)
       : direction((odd.y & 1) * (1 + (odd.x & 1))), from((odd - lattice_ring[direction]) / 2) {}
