@@ -10,6 +10,7 @@
 #include "container/reader.h"
 #include "container/writer.h"
 #include "geometry/comparison.h"
+#include "image/similarity.h"
 #include "model/model.h"
 #include "param/parameterize.h"
 #include "reconstruct/reconstruct.h"
@@ -102,7 +103,7 @@ RatePoint measure(const Mesh& reference, ByteSpan file, std::string setting, boo
   return {bytes, worst.rms / unit,
           RatePoint::Measured{std::move(setting), decoded.triangle_count(),
                               8 * bytes / reference.vertex_count(), worst.max / unit,
-                              -20 * std::log10(worst.rms / diagonal)}};
+                              psnr(worst.rms / diagonal)}};
 }
 
 // Where each level ends.

@@ -1,9 +1,10 @@
 #include "aqp/wavelet/lifting.h"
 
+#include "mesh/domain.h"
+
 namespace aqp {
 namespace {
 
-constexpr int regular_valence = 6;
 // In 32nds. 4 would keep the mean exactly; 5 leaves the wavelets nearer to orthogonal to the level
 // before them.
 constexpr uint32_t update_weight = 5;
@@ -29,7 +30,7 @@ PatchGrid<Fixed> sharpen(const PatchGrid<Fixed>& coarse) {
     const Fixed x = coarse.at(star[0]);
     Fixed spokes;
     for (const PatchCorner& place : star) spokes += coarse.wedge(place)[0] - x;
-    const Fixed value = 12 * x - spokes.scaled(regular_valence, static_cast<int>(star.size()));
+    const Fixed value = 12 * x - spokes.scaled(flat_valence, static_cast<int>(star.size()));
     sharp.for_each_copy(vertex, [&](Fixed& copy) { copy = value; });
   }
   return sharp;
@@ -74,7 +75,7 @@ void update(PatchGrid<Fixed>& coarse, const WaveletDetail& detail, const Apply& 
     if (is_domain_vertex(end, coarse.cells())) {
       const PatchLayout& layout = coarse.layout();
       const uint32_t vertex = layout.patches[detail.patch].corners[end.x == 0 ? 0 : 2];
-      share = share.scaled(regular_valence, static_cast<int>(layout.stars[vertex].size()));
+      share = share.scaled(flat_valence, static_cast<int>(layout.stars[vertex].size()));
     }
     coarse.for_each_copy(detail.patch, end, [&](Fixed& copy) { apply(copy, share); });
   }
