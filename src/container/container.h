@@ -15,7 +15,7 @@ namespace aqp {
 inline constexpr std::array<uint8_t, 4> container_magic{0x89, 'A', 'Q', 'P'};
 inline constexpr uint8_t container_version = 1;
 inline constexpr size_t checksum_size = 4;
-enum class Codec : uint8_t { aqp = 1 };
+enum class Codec : uint8_t { aqp = 1, bmt = 2, p3dw = 3, catp = 4, apo = 5 };
 enum HeadFlags : uint8_t { has_origin = 1, box_in_doubles = 2 };
 
 struct Header {

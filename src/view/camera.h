@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "mesh/box.h"
+#include "mesh/sphere.h"
 
 namespace aqp {
 
@@ -24,11 +25,6 @@ struct Lens {
 
   // In pixels.
   double focal_length() const;
-};
-
-struct Sphere {
-  dvec3 center{0};
-  double radius = 0;
 };
 
 struct Camera {
