@@ -23,12 +23,14 @@ vec3 sample_bilinear(const Image& image, vec2 uv) {
 
 }  // namespace
 
-SurfaceColor::SurfaceColor(const Mesh& mesh) : mesh_(mesh), textures_(mesh.textures.size()) {
+SurfaceColor::SurfaceColor(const Mesh& mesh) : mesh_(mesh), materials_(mesh.materials) {
+  std::vector<Image> images(mesh.textures.size());
   const auto decode = [&](size_t i) {
     const Texture& texture = mesh.textures[i];
-    textures_[i] = blaming(texture.name, [&] { return decode_rgba(texture.file); });
+    images[i] = blaming(texture.name, [&] { return decode_rgba(texture.file); });
   };
-  parallel_for(textures_.size(), decode, 1);
+  parallel_for(images.size(), decode, 1);
+  textures_ = std::make_shared<const std::vector<Image>>(std::move(images));
 }
 
 vec3 SurfaceColor::operator()(const SurfacePoint& point) const {
@@ -50,25 +52,28 @@ vec3 SurfaceColor::operator()(const SurfacePoint& point) const {
 }
 
 double SurfaceColor::texel_count() const {
-  return parallel_sum<double>(mesh_.triangle_count(), [&](uint32_t triangle) {
-    const Image* texture = texture_of(triangle);
-    if (!texture) return 0.0;
-    const auto& uv = mesh_.uvs[triangle];
-    const dvec2 a(uv[1] - uv[0]), b(uv[2] - uv[0]);
-    return std::abs(a.x * b.y - a.y * b.x) / 2 * texture->width * texture->height;
-  });
+  return parallel_sum<double>(mesh_.triangle_count(),
+                              [&](uint32_t triangle) { return texel_count(triangle); });
+}
+
+double SurfaceColor::texel_count(uint32_t triangle) const {
+  const Image* texture = texture_of(triangle);
+  if (!texture) return 0;
+  const auto& uv = mesh_.uvs[triangle];
+  const dvec2 a(uv[1] - uv[0]), b(uv[2] - uv[0]);
+  return std::abs(a.x * b.y - a.y * b.x) / 2 * texture->width * texture->height;
 }
 
 const Material* SurfaceColor::material_of(uint32_t triangle) const {
   if (mesh_.triangle_materials.empty() || mesh_.triangle_materials[triangle] == none)
     return nullptr;
-  return &mesh_.materials[mesh_.triangle_materials[triangle]];
+  return &materials_[mesh_.triangle_materials[triangle]];
 }
 
 const Image* SurfaceColor::texture_of(uint32_t triangle) const {
   const Material* material = material_of(triangle);
   if (!material || material->texture == none || mesh_.uvs.empty()) return nullptr;
-  return &textures_[material->texture];
+  return &(*textures_)[material->texture];
 }
 
 }  // namespace aqp
