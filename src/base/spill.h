@@ -27,6 +27,8 @@ class Spill {
   Bytes get(const Handle& handle) const;
   // Also frees its room.
   Bytes take(const Handle& handle);
+  // Frees its room unread.
+  void drop(const Handle& handle);
 
   // The most that the file has held.
   uint64_t peak_spilled() const;

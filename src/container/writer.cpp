@@ -22,16 +22,16 @@ void put_source(ByteWriter& out, const SourceInfo& source) {
 }
 
 // All but its checksum.
-Bytes make_head(const Container& container) {
+Bytes make_head(const Header& header, std::span<const PlannedChunk> chunks) {
   ByteWriter body;
-  body.put(container.header.codec);
-  body.put(container.header.version);
-  put_source(body, container.header.source);
-  body.varint(container.chunks.size());
-  for (const auto& [label, payload] : container.chunks) {
+  body.put(header.codec);
+  body.put(header.version);
+  put_source(body, header.source);
+  body.varint(chunks.size());
+  for (const auto& [label, size] : chunks) {
     body.varint(uint64_t{label.kind} << 1 | label.optional);
     body.varint(uint64_t{label.part} << 5 | label.level);
-    body.varint(payload.size());
+    body.varint(size);
   }
 
   ByteWriter head;
@@ -41,27 +41,41 @@ Bytes make_head(const Container& container) {
   return std::move(head).finish();
 }
 
-void write_checked(Sink& sink, ByteSpan bytes, uint32_t sum) {
-  ByteWriter out;
-  out.append(bytes);
-  out.put(sum);
-  sink.write(out.view());
+std::vector<PlannedChunk> plan(const Container& container) {
+  std::vector<PlannedChunk> chunks;
+  chunks.reserve(container.chunks.size());
+  for (const auto& [label, payload] : container.chunks) chunks.push_back({label, payload.size()});
+  return chunks;
+}
+
+void write_checked(Sink& sink, Bytes bytes, uint32_t sum) {
+  bytes.resize(bytes.size() + checksum_size);
+  std::memcpy(&bytes[bytes.size() - checksum_size], &sum, checksum_size);
+  sink.write(bytes);
 }
 
 }  // namespace
 
-void write_container(const Container& container, Sink& sink) {
-  const Bytes head = make_head(container);
+void write_container(const Header& header, std::span<const PlannedChunk> chunks,
+                     const std::function<Bytes(size_t chunk)>& payload_of, Sink& sink) {
+  const Bytes head = make_head(header, chunks);
   uint32_t seed = checksum(head);
   write_checked(sink, head, seed);
   // Each chunk has a seed of its own, so that it fails its check in another place or another file.
-  for (const Chunk& chunk : container.chunks) {
-    write_checked(sink, chunk.payload, checksum(chunk.payload, seed++));
+  for (size_t chunk = 0; chunk < chunks.size(); ++chunk) {
+    Bytes payload = payload_of(chunk);
+    const uint32_t sum = checksum(payload, seed++);
+    write_checked(sink, std::move(payload), sum);
   }
 }
 
+void write_container(const Container& container, Sink& sink) {
+  const auto payload_of = [&](size_t chunk) { return container.chunks[chunk].payload; };
+  write_container(container.header, plan(container), payload_of, sink);
+}
+
 uint64_t file_size(const Container& container) {
-  uint64_t size = make_head(container).size() + checksum_size;
+  uint64_t size = make_head(container.header, plan(container)).size() + checksum_size;
   for (const Chunk& chunk : container.chunks) size += chunk.payload.size() + checksum_size;
   return size;
 }

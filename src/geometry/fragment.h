@@ -14,11 +14,18 @@ namespace aqp {
 struct Fragment {
   Mesh mesh;
   std::vector<uint64_t> ids;  // for each vertex, what names it in every fragment; empty in a cloud
+
+  // Triangles, or a cloud's points.
+  uint32_t primitive_count() const {
+    return ids.empty() ? mesh.vertex_count() : mesh.triangle_count();
+  }
 };
 
-// Some of its triangles, or of a cloud's points, in the order given.
+// Some of its triangles, or of a cloud's points, in the order given. Vertices come in the order
+// of their first use.
 Fragment extract(const Fragment& fragment, std::span<const uint32_t> primitives);
 // The primitives of one after those of the other. Vertices with one id become the first of them.
+// An attribute that only some have is blank in the others: no normal, white, no material.
 Fragment merge(std::span<const Fragment> fragments);
 
 Spill::Handle put_fragment(Spill& spill, const Fragment& fragment);
@@ -41,6 +48,7 @@ struct FragmentedMesh {
   bool is_cloud() const { return source.triangles == 0; }
 };
 
+// A parameterization is left out.
 FragmentedMesh fragment_mesh(Mesh mesh, Spill& spill);
 
 }  // namespace aqp

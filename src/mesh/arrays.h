@@ -1,0 +1,52 @@
+// The arrays of a mesh, for work that treats them all alike.
+#pragma once
+
+#include "mesh/mesh.h"
+
+namespace aqp {
+
+// Calls visit(blank, array of the first mesh, the same of the others...) for each array that has a
+// value for each vertex. `blank` stands for no value. The meshes must have the same scalars.
+template <class Visit, class First, class... Others>
+void visit_vertex_arrays(const Visit& visit, First& first, Others&... others) {
+  visit(vec3(0), first.positions, others.positions...);
+  visit(vec3(0), first.normals, others.normals...);
+  visit(Rgba(255), first.colors, others.colors...);
+  for (size_t s = 0; s < first.scalars.size(); ++s) {
+    visit(0.0, first.scalars[s].values, others.scalars[s].values...);
+  }
+}
+
+// The same for what each triangle has besides its indices.
+template <class Visit, class... Meshes>
+void visit_triangle_attributes(const Visit& visit, Meshes&... meshes) {
+  visit(std::array<vec2, 3>{}, meshes.uvs...);
+  visit(none, meshes.triangle_materials...);
+  visit(Rgba(255), meshes.triangle_colors...);
+}
+
+// An empty mesh with the origin and the scalars of `mesh`.
+inline Mesh empty_like(const Mesh& mesh) {
+  Mesh empty;
+  empty.origin = mesh.origin;
+  for (const Scalar& scalar : mesh.scalars) empty.scalars.push_back({scalar.name, scalar.type, {}});
+  return empty;
+}
+
+// The origin and the arrays above, as they lie in memory: for a Spill, and not for a file.
+Bytes pack_arrays(const Mesh& mesh, ByteSpan tail = {});
+// Leaves `in` at the tail.
+Mesh unpack_arrays(ByteReader& in);
+
+template <class T>
+ByteSpan bytes_of(const std::vector<T>& values) {
+  return {reinterpret_cast<const uint8_t*>(values.data()), values.size() * sizeof(T)};
+}
+
+template <class T>
+void assign_bytes(std::vector<T>& values, ByteSpan bytes) {
+  values.resize(bytes.size() / sizeof(T));
+  if (!bytes.empty()) std::memcpy(static_cast<void*>(values.data()), bytes.data(), bytes.size());
+}
+
+}  // namespace aqp
