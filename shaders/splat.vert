@@ -5,11 +5,14 @@ uniform mat3 to_camera;
 uniform vec3 eye;
 uniform float focal_length;  // in samples
 uniform float depth_scale;   // window depth is a constant minus this over the distance
+// A splat shrinks where other layers of the cloud fill the gaps, but not below an angle at the eye.
+uniform float scale;
+uniform float least_angle;
 
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec4 normal;  // w is 1 if it is known to point outward
 layout(location = 2) in vec3 color;
-layout(location = 3) in float radius;
+layout(location = 3) in float full_radius;
 
 flat out vec3 splat_normal;
 flat out vec3 splat_color;
@@ -25,6 +28,7 @@ const float outline_cosine = -0.5;
 
 void main() {
   gl_Position = to_clip * vec4(position, 1.0);
+  float radius = max(scale * full_radius, min(full_radius, least_angle * gl_Position.w));
   float samples_per_unit = focal_length / gl_Position.w;
   float shown_radius = max(radius * samples_per_unit, least_radius);
   gl_PointSize = 2.0 * shown_radius;

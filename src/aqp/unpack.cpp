@@ -109,14 +109,6 @@ class Loader {
   LayerLevels reached_{root_level, root_level, root_level};
 };
 
-// Told where to stop, we stop there, as head(1) does. Otherwise we go to the end even past tiles
-// that are of no use, so that a cut-off file is noticed and the writer of a pipe is not killed.
-void finish(ContainerReader& reader, const UnpackOptions& options, Report& report) {
-  const size_t last = reader.index().size() - 1;
-  if (!options.level && !options.triangles && reader.next_chunk() <= last) reader.read(last);
-  reader.finish(report);
-}
-
 }  // namespace
 
 Root read_root(ContainerReader& reader) {
@@ -155,7 +147,7 @@ PatchModel unpack_patches(ContainerReader& reader, const UnpackOptions& options,
     AQP_ASSERT(wanted.size() == loader.root().layout.patch_count());
   }
   const LayerLevels levels = loader.load(ceiling, wanted);
-  finish(reader, options, report);
+  reader.finish(report, options.level || options.triangles);
   return loader.decoder().patches(levels);
 }
 
@@ -174,7 +166,7 @@ Mesh unpack_mesh(ContainerReader& reader, const UnpackOptions& options, Report& 
   ceiling[normal_layer] = std::min(ceiling[normal_layer], mesh_level);
 
   const LayerLevels levels = loader.load(ceiling, {});
-  finish(reader, options, report);
+  reader.finish(report, options.level || options.triangles);
   Mesh mesh = loader.decoder().mesh(levels, as_texture ? ColorsAs::texture : ColorsAs::vertices);
   mesh.origin = reader.header().source.origin;
   return mesh;

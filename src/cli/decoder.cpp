@@ -5,6 +5,7 @@
 #include "aqp/tessellate.h"
 #include "cli/mesh_output.h"
 #include "cli/model_input.h"
+#include "view/node_cut.h"
 #include "view/patch_cut.h"
 
 namespace aqp::cli {
@@ -37,7 +38,7 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
                    const std::vector<double> xyz = parse_numbers(given, ',', 3);
                    eye = {xyz[0], xyz[1], xyz[2]};
                  });
-  options.number("--tolerance PX", "with --eye: the longest that an edge may look", tolerance, 0,
+  options.number("--tolerance PX", "with --eye: how large what is missing may look", tolerance, 0,
                  1e9);
   options.flag("--texture", "give colours finer than the mesh as a texture", detail.texture);
   MeshOutput output(tool);
@@ -47,16 +48,22 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
     if (tolerance && !eye) fail(Fault::usage, "--tolerance needs a viewer; add --eye X,Y,Z");
     output.prepare();
     detail.texture |= output.prefers_texture();
-    const CutTarget target{tolerance.value_or(CutTarget().tolerance), detail.triangles};
-    detail.keep_patches = eye.has_value();
-    if (eye) detail.triangles.reset();  // the budget is then the cut's, and not a level's
+    const CutTarget target{tolerance, detail.triangles};
+    if (eye) {
+      detail.keep_structure = true;
+      detail.triangles.reset();  // the budget is then the cut's, and not a level's
+      detail.choose_nodes = [&](const SourceInfo& source, const NodeGraph& graph) {
+        return cut_around(graph, *eye - source.origin, target);
+      };
+    }
     Model model = input.read(detail);
     if (model.format != text.format) {
       fail(Fault::unsuitable, "its format is {}, not {}; aqp-convert reads any model", model.format,
            text.format);
     }
-    const Mesh mesh =
-        eye ? cut_for(model, *eye, target, detail.texture) : to_mesh(std::move(model));
+    const Mesh mesh = std::holds_alternative<PatchModel>(model.content)
+                          ? cut_for(model, *eye, target, detail.texture)
+                          : to_mesh(std::move(model));
     if (target.triangles && mesh.triangle_count() > *target.triangles) {
       fail(Fault::target_missed,
            "the fewest triangles that it can give are {}, above --triangles {}",

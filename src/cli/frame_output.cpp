@@ -64,6 +64,7 @@ void FrameOutput::finish(const std::string& renderer) {
                       {"resolve_seconds", cost.resolve},
                       {"triangles", cost.drawn.triangles},
                       {"points", cost.drawn.points}});
+    if (cost.resident_bytes) frames.back()["resident_bytes"] = *cost.resident_bytes;
   }
   Report& report = tool_.report();
   report.figure("renderer", renderer);

@@ -50,11 +50,15 @@ PictureOptions::PictureOptions(Tool& tool) : tool_(tool) {
                   {"levels", Shade::levels},
                   {"facing", Shade::facing}});
   options.number("--tolerance PX",
-                 fmt::format("refine until edges look this short (default {}; 0: fully)",
-                             style_.target.tolerance),
+                 "refine until what is missing looks this small (default 1, .aqp 4; 0: fully)",
                  style_.target.tolerance, 0, 1e9);
   options.number("--triangles N", "draw at most N triangles in a frame", style_.target.triangles, 1,
                  UINT64_MAX);
+  options.custom(
+      "--cache MIB", fmt::format("the GPU memory for nodes (default {})", style_.cache_bytes >> 20),
+      [this](const std::string& text) {
+        style_.cache_bytes = static_cast<uint64_t>(parse_number(text, 0.01, 1e6) * 0x1p20);
+      });
   options.choice("--tessellator", "how patches become triangles (default instanced)",
                  style_.tessellator,
                  {{"instanced", Tessellator::instanced}, {"hardware", Tessellator::hardware}});

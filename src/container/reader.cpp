@@ -130,7 +130,8 @@ std::optional<Bytes> ContainerReader::read(size_t chunk) {
   return copy;
 }
 
-void ContainerReader::finish(Report& report) {
+void ContainerReader::finish(Report& report, bool stops_early) {
+  if (!stops_early && next_chunk_ < index_.size()) read(index_.size() - 1);
   if (cut_at_) {
     report.note("the file ends at byte {} of {}", *cut_at_, file_size_);
   } else if (source_.position() == file_size_ && !source_.at_end()) {

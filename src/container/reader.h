@@ -37,8 +37,14 @@ class ContainerReader {
 
   // Where the file ended, if a read has met its end.
   std::optional<uint64_t> cut_at() const { return cut_at_; }
-  // Call it after the last read. If that was of the last chunk, nothing may follow.
-  void finish(Report& report);
+  bool is_partial() const { return partial_; }
+  // How much of the file is sure to exist: enough to bear out a count before reserving for it.
+  uint64_t known_bytes() const { return source_.position() + source_.known_remaining(); }
+
+  // Call it after the last read. Told where to stop, a tool stops there, as head(1) does. Otherwise
+  // it goes to the end even past chunks that are of no use, so that a cut-off file is noticed and
+  // the writer of a pipe is not killed. Nothing may follow the last chunk.
+  void finish(Report& report, bool stops_early = false);
 
  private:
   void parse_head(ByteReader body);

@@ -39,6 +39,12 @@ struct Node {
   // These two are filled in by link().
   Sphere reach;  // around the node and all its descendants
   std::vector<uint32_t> parents;
+
+  uint64_t primitives() const {
+    uint64_t count = 0;
+    for (const NodePatch& patch : patches) count += patch.primitives;
+    return count;
+  }
 };
 
 // Parents come before their children, and at no higher level. A root is a node with no parents.
@@ -59,9 +65,11 @@ struct CutRule {
   uint64_t budget = UINT64_MAX;
   // Whether a node's primitives count against the budget; all do if it is empty.
   std::function<bool(uint32_t node)> counts{};
+  // Whether a node has arrived; all have if it is empty.
+  std::function<bool(uint32_t node)> is_available{};
 };
 
-// The roots are always selected.
+// The roots that are available are selected, whatever their urgency and the budget.
 NodeCut select_cut(const NodeGraph& graph, const CutRule& rule);
 
 // Of the patches that the cut draws.

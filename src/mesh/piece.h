@@ -45,9 +45,13 @@ class NodeDecoder {
 struct NodeModel {
   NodeGraph graph;  // linked
   std::shared_ptr<const NodeDecoder> decoder;
-  std::vector<uint32_t> chunks;  // for each node, its place in the file's index; ascending
-  std::vector<Bytes> payloads;   // for each node; empty if it has not been read
+  // For each node, its place in the file's index, ascending. One with no primitives needs none.
+  std::vector<uint32_t> chunks;
+  std::vector<Bytes> payloads;  // for each node; empty if it has not been read
 
+  bool has(uint32_t node) const {
+    return !payloads[node].empty() || graph.nodes[node].primitives() == 0;
+  }
   Piece decode(uint32_t node) const { return decoder->decode(graph, node, payloads[node]); }
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 Content decode_aqp(ContainerReader& reader, const Detail& detail, Report& report) {
   UnpackOptions options{detail.level, detail.triangles, {}, detail.texture};
-  if (!detail.keep_patches) return unpack_mesh(reader, options, report);
+  if (!detail.keep_structure) return unpack_mesh(reader, options, report);
   if (detail.choose_levels) {
     options.choose_levels = [&](const PatchModel& coarse) {
       return detail.choose_levels(reader.header().source, coarse);

@@ -3,6 +3,7 @@
 #include "aqp/tessellate.h"
 #include "base/error.h"
 #include "model/codecs.h"
+#include "model/nodes.h"
 
 namespace aqp {
 
@@ -21,9 +22,12 @@ Model open_model(Source& source, const OpenOptions& options, const Detail& detai
 }
 
 Mesh to_mesh(Model model) {
-  const auto* patches = std::get_if<PatchModel>(&model.content);
-  if (!patches) return std::get<Mesh>(std::move(model.content));
-  Mesh mesh = tessellate(*patches, finest_cut(*patches));
+  struct Finest {
+    Mesh operator()(Mesh& mesh) const { return std::move(mesh); }
+    Mesh operator()(PatchModel& patches) const { return tessellate(patches, finest_cut(patches)); }
+    Mesh operator()(NodeModel& nodes) const { return assemble_cut(nodes, loaded_cut(nodes)); }
+  };
+  Mesh mesh = std::visit(Finest(), model.content);
   mesh.origin = model.source.origin;
   return mesh;
 }

@@ -8,6 +8,7 @@
 #include "aqp/patch_model.h"
 #include "base/source_info.h"
 #include "io/read_mesh.h"
+#include "mesh/piece.h"
 
 namespace aqp {
 
@@ -23,13 +24,20 @@ struct Detail {
   // Called once the coarse levels of an .aqp are in, so that tiles out of view are not decoded.
   std::function<std::vector<uint8_t>(const SourceInfo& source, const PatchModel& coarse)>
       choose_levels{};
-  // Keep patches as patches, for drawing or cutting. Otherwise the content is always a Mesh.
-  bool keep_patches = false;
+  // Called once the graph of a multi-triangulation is in. Other nodes are not read.
+  std::function<NodeCut(const SourceInfo& source, const NodeGraph& graph)> choose_nodes{};
+  // For a codec that refines everywhere at once: the least length worth reading, in model units.
+  std::function<double(const SourceInfo& source)> smallest_detail{};
+  // Keep the codec's own structure, for drawing or cutting. Otherwise the content is a Mesh.
+  bool keep_structure = false;
+  // A codec that can do so hands its mesh over in batches, as Assembler::take() gives them, and the
+  // content is then a Mesh with nothing in it.
+  std::function<void(Mesh batch)> take_batch{};
   // Give colours that are finer than the mesh as a texture, where they would else be a loss.
   bool texture = false;
 };
 
-using Content = std::variant<Mesh, PatchModel>;
+using Content = std::variant<Mesh, PatchModel, NodeModel>;
 
 struct Model {
   std::string format;  // "ply", "aqp"...

@@ -58,6 +58,7 @@ Frame Canvas::render(Drawer& drawer, const Camera& camera, const Sphere& frame) 
   FrameCost& cost = result.cost;
   cost.select = seconds_of([&] { cost.drawn = drawer.select(camera); });
   cost.upload = seconds_of([&] { drawer.upload(); });
+  cost.resident_bytes = drawer.resident_bytes();
   gl::check();
   cost.draw = seconds_of([&] {
     glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.name());

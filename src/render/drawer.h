@@ -32,6 +32,9 @@ class Drawer {
   virtual void upload() = 0;
   // Into the bound framebuffer, with the depth test on and face culling off, as it must leave them.
   virtual void draw(const Scene& scene) = 0;
+
+  // What the GPU holds, for a drawer that keeps count.
+  virtual std::optional<uint64_t> resident_bytes() const { return {}; }
 };
 
 // `model` must outlive the drawer. Its frame is sphere_around(model.bounds()).

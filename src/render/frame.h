@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "image/image.h"
 
@@ -13,6 +14,7 @@ struct Primitives {
 
 struct FrameCost {
   Primitives drawn;
+  std::optional<uint64_t> resident_bytes;
   // In seconds. Drawing includes the wait for the GPU; resolving is reading back and shrinking.
   double select = 0;
   double upload = 0;

@@ -106,6 +106,12 @@ void integer_attribute(GLuint location, int count, GLenum type, size_t stride, s
   glVertexAttribIPointer(location, count, type, static_cast<GLsizei>(stride), as_pointer(offset));
 }
 
+void draw_triangles(GLenum type, size_t first, size_t count) {
+  const size_t index_size = type == GL_UNSIGNED_SHORT ? 2 : 4;
+  glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * count), type,
+                 as_pointer(3 * first * index_size));
+}
+
 int integer(GLenum name) {
   GLint value = 0;
   glGetIntegerv(name, &value);

@@ -46,6 +46,9 @@ Object make_texture(GLenum minification_filter);
 void float_attribute(GLuint location, int count, GLenum type, size_t stride, size_t offset);
 void integer_attribute(GLuint location, int count, GLenum type, size_t stride, size_t offset);
 
+// From the bound index buffer, whose `type` is GL_UNSIGNED_SHORT or GL_UNSIGNED_INT.
+void draw_triangles(GLenum type, size_t first, size_t count);
+
 int integer(GLenum name);
 // Throws if the driver ran out of memory, or if we misused it, since the last check.
 void check();

@@ -4,6 +4,7 @@
 
 #include "base/parallel.h"
 #include "render/canvas.h"
+#include "view/node_cut.h"
 #include "view/patch_cut.h"
 
 namespace aqp {
@@ -25,26 +26,42 @@ void Renderer::render(const Model& model, std::span<const Camera> cameras, const
   const Canvas canvas(cameras.front().size, background, style.shade);
 
   stage.emplace(report, "render");
-  uint64_t most_triangles = 0;
+  uint64_t most_triangles = 0, most_resident = 0;
   for (size_t i = 0; i < cameras.size(); ++i) {
     stage->progress(static_cast<double>(i) / static_cast<double>(cameras.size()));
     const Frame frame = canvas.render(*drawer, cameras[i], sphere_around(model.bounds()));
     most_triangles = std::max(most_triangles, frame.cost.drawn.triangles);
+    most_resident = std::max(most_resident, frame.cost.resident_bytes.value_or(0));
     take(frame);
   }
   if (most_triangles > style.target.triangles.value_or(UINT64_MAX)) {
     report.warn("drew {} triangles, not {}: the model has no coarser level", most_triangles,
                 *style.target.triangles);
   }
+  if (most_resident > style.cache_bytes) {
+    report.warn("kept {} bytes on the GPU, above --cache: the model has no coarser level",
+                most_resident);
+  }
 }
 
-Detail detail_for(std::function<std::vector<Camera>(const SourceInfo&)> cameras,
+Detail detail_for(const std::function<std::vector<Camera>(const SourceInfo&)>& cameras,
                   const Style& style) {
   Detail detail;
-  detail.keep_patches = true;
-  detail.choose_levels = [cameras = std::move(cameras), tolerance = style.target.tolerance](
-                             const SourceInfo& source, const PatchModel& coarse) {
-    return levels_worth_reading(coarse, cameras(source), tolerance);
+  detail.keep_structure = true;
+  const CutTarget target = style.target;
+  detail.choose_levels = [=](const SourceInfo& source, const PatchModel& coarse) {
+    return levels_worth_reading(coarse, cameras(source),
+                                target.tolerance.value_or(usual_patch_edge_pixels));
+  };
+  detail.choose_nodes = [=](const SourceInfo& source, const NodeGraph& graph) {
+    return nodes_worth_reading(graph, cameras(source), target);
+  };
+  detail.smallest_detail = [=](const SourceInfo& source) {
+    double least = std::numeric_limits<double>::infinity();
+    for (const Camera& camera : cameras(source)) {
+      least = std::min(least, camera.smallest_pixel_in({source.lo, source.hi}));
+    }
+    return least * target.tolerance.value_or(usual_detail_pixels);
   };
   return detail;
 }

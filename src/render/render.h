@@ -32,7 +32,7 @@ class Renderer {
 };
 
 // What to read of a multiresolution model for the cameras that its source calls for.
-Detail detail_for(std::function<std::vector<Camera>(const SourceInfo&)> cameras,
+Detail detail_for(const std::function<std::vector<Camera>(const SourceInfo&)>& cameras,
                   const Style& style);
 
 }  // namespace aqp

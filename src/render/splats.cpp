@@ -42,19 +42,18 @@ vec3 plane_normal(std::span<const vec3> points, Neighbors neighbors) {
   return normalize_or(adjugate * (adjugate * adjugate[largest]), glm::normalize(vec3(1)));
 }
 
-void limit_radii(std::vector<Splat>& splats) {
+}  // namespace
+
+float median_radius(std::span<const Splat> splats) {
   std::vector<float> radii;
   for (const Splat& splat : splats) {
     if (splat.radius > 0) radii.push_back(splat.radius);
   }
-  if (radii.empty()) return;
+  if (radii.empty()) return 0;
   const auto median = radii.begin() + std::ssize(radii) / 2;
   std::nth_element(radii.begin(), median, radii.end());
-  const float limit = std::min(most_times_median * *median, largest_radius);
-  for (Splat& splat : splats) splat.radius = std::min(splat.radius, limit);
+  return *median;
 }
-
-}  // namespace
 
 std::vector<Splat> make_splats(const Mesh& cloud, const Sphere& frame, Shade shade) {
   // In this order, neighbours are near in memory, and on the screen.
@@ -77,7 +76,8 @@ std::vector<Splat> make_splats(const Mesh& cloud, const Sphere& frame, Shade sha
                  shows_color ? cloud.colors[order[i]] : plain_color(shade),
                  reach * std::sqrt(neighbors.back().squared_distance)};
   });
-  limit_radii(splats);
+  const float limit = std::min(most_times_median * median_radius(splats), largest_radius);
+  for (Splat& splat : splats) splat.radius = std::min(splat.radius, limit);
   return splats;
 }
 

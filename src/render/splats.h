@@ -20,4 +20,7 @@ struct Splat {
 // One for each point, in Z-order. A point with no normal gets that of its neighbours' plane.
 std::vector<Splat> make_splats(const Mesh& cloud, const Sphere& frame, Shade shade);
 
+// Of those that have any; zero if none has.
+float median_radius(std::span<const Splat> splats);
+
 }  // namespace aqp

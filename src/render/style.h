@@ -15,6 +15,7 @@ struct Style {
   Shade shade = Shade::color;
   Tessellator tessellator = Tessellator::instanced;
   CutTarget target{};
+  uint64_t cache_bytes = uint64_t{512} << 20;  // on the GPU, for the nodes of a .bmt or .catp
   // Limits to keep to where the driver offers more.
   int largest_texture = std::numeric_limits<int>::max();
   bool uses_s3tc = true;

@@ -10,9 +10,6 @@
 namespace aqp {
 namespace {
 
-// Faces that meet at more than 40 degrees keep their edge: an octagon is a prism, a decagon round.
-constexpr float crease_cosine = 0.766f;
-constexpr float half_crease_cosine = 0.94f;
 // Comparing all the faces of a larger fan would take too long; it is smooth as a whole, or faceted.
 constexpr size_t largest_compared_fan = 64;
 constexpr size_t block_size = 4096;

@@ -9,6 +9,10 @@
 
 namespace aqp {
 
+// Faces that meet at more than 40 degrees keep their edge: an octagon is a prism, a decagon round.
+inline constexpr float crease_cosine = 0.766f;
+inline constexpr float half_crease_cosine = 0.94f;
+
 struct Wedge {
   vec3 position;  // within the frame
   vec3 normal;    // on the front side of its triangles

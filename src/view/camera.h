@@ -38,6 +38,10 @@ struct Camera {
 
   // False only if no part of the sphere is in the picture.
   bool may_see(const Sphere& sphere) const;
+  // The length that a pixel covers at the nearest point of the box; zero from within it.
+  double smallest_pixel_in(const Box& box) const {
+    return glm::distance(eye, glm::clamp(eye, box.lo, box.hi)) / focal_length;
+  }
 };
 
 // Never of radius zero, so that it can serve as a unit of length.

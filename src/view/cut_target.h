@@ -5,11 +5,16 @@
 
 namespace aqp {
 
+// The shading of an .aqp comes from maps, so its edges show only on the outline, where this length
+// strays by a fraction of a pixel.
+inline constexpr double usual_patch_edge_pixels = 4;
+// The other codecs' tolerance bounds the detail that is missing: half an edge, a texel, a cell.
+inline constexpr double usual_detail_pixels = 1;
+
 // How finely a multiresolution model is to be drawn.
 struct CutTarget {
-  // The longest that an edge should look, in pixels; 0 asks for the finest. Shading comes from
-  // maps, so edges show only on the outline, where this length strays by a fraction of a pixel.
-  double tolerance = 4;
+  // In pixels; 0 asks for the finest. By default, one of the two above.
+  std::optional<double> tolerance{};
   // The tolerance is raised until the cut has at most so many, or is the coarsest.
   std::optional<uint64_t> triangles{};
 };

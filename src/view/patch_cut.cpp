@@ -115,9 +115,10 @@ PatchCut cut_around(const PatchModel& model, const dvec3& eye, const CutTarget& 
   std::vector<uint32_t> all(model.layout.patch_count());
   std::iota(all.begin(), all.end(), 0u);
   const ProjectedSides sides(model, measure_patches(model), all, eye, Lens().focal_length());
-  return sides.finest_cut(target.tolerance, [&](const PatchCut& cut) {
-    return !target.triangles || triangles_in(model, cut, all) <= *target.triangles;
-  });
+  return sides.finest_cut(
+      target.tolerance.value_or(usual_patch_edge_pixels), [&](const PatchCut& cut) {
+        return !target.triangles || triangles_in(model, cut, all) <= *target.triangles;
+      });
 }
 
 CutSelector::CutSelector(const PatchModel& model, BackPatches back_patches)
@@ -159,14 +160,15 @@ VisibleCut CutSelector::select(const Camera& camera, const CutTarget& target) {
   };
 
   const ProjectedSides sides(model_, extents_, in_view, camera.eye, camera.focal_length);
-  PatchCut chosen = sides.finest_cut(target.tolerance, [&](const PatchCut& cut) {
-    if (!target.triangles) return true;
-    // Cones cost as much as tessellating, and culling saves at most about half.
-    const uint64_t unculled = triangles_in(model_, cut, in_view);
-    if (unculled <= *target.triangles) return true;
-    return unculled / 2 <= *target.triangles &&
-           triangles_in(model_, cut, visible(cut)) <= *target.triangles;
-  });
+  PatchCut chosen = sides.finest_cut(
+      target.tolerance.value_or(usual_patch_edge_pixels), [&](const PatchCut& cut) {
+        if (!target.triangles) return true;
+        // Cones cost as much as tessellating, and culling saves at most about half.
+        const uint64_t unculled = triangles_in(model_, cut, in_view);
+        if (unculled <= *target.triangles) return true;
+        return unculled / 2 <= *target.triangles &&
+               triangles_in(model_, cut, visible(cut)) <= *target.triangles;
+      });
   std::vector<uint32_t> patches = visible(chosen);
   const uint64_t triangles = triangles_in(model_, chosen, patches);
   return {std::move(chosen), std::move(patches), triangles, hides_back_faces};

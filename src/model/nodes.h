@@ -1,0 +1,19 @@
+// Reading a multi-triangulation, whatever its codec.
+#pragma once
+
+#include "container/reader.h"
+#include "model/model.h"
+
+namespace aqp {
+
+// `model` has its graph, and no payloads yet. Reads the nodes that `detail` calls for, and gives
+// them as they are if it keeps the structure, or else as the mesh of their cut.
+Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detail, Report& report);
+
+// The finest cut among the nodes that have been read.
+NodeCut loaded_cut(const NodeModel& model);
+
+// The payloads of the nodes that it draws must have been read. The origin is left at zero.
+Mesh assemble_cut(const NodeModel& model, const NodeCut& cut);
+
+}  // namespace aqp
