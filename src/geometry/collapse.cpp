@@ -2,6 +2,7 @@
 // Memory Efficient Polygonal Simplification".
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "geometry/collapser.h"
 
@@ -16,8 +17,6 @@ constexpr float roughness = 3e-4f;
 constexpr float damping = 1e-2f;
 // A triangle may turn by up to 78 degrees.
 constexpr float least_squared_cosine = 0.04f;
-// The hub of a larger fan waits until its rim has shrunk; to search it often would be quadratic.
-constexpr uint32_t largest_fan = 120;
 
 }  // namespace
 
@@ -48,59 +47,71 @@ Collapser::Price Collapser::price(Edge edge, Pins pins) const {
 }
 
 void Collapser::gather_star(Edge edge) {
-  ++stamp_;
+  for (const uint32_t vertex : star_.ring) visits_[vertex] = {};
   star_.wings.clear();
-  star_.ring.clear();
+  uint32_t* ring_end = star_.ring_room.data();
   const auto visit = [&](uint32_t vertex) -> Visit& {
-    Visit& entry = visits_[vertex];
-    if (entry.stamp != stamp_) {
-      entry = {stamp_};
-      star_.ring.push_back(vertex);
-    }
-    return entry;
+    *ring_end = vertex;
+    ring_end += !std::exchange(visits_[vertex].is_listed, true);
+    return visits_[vertex];
   };
+  Blade* blade = star_.blade_room.data();
   for (const size_t end : {0u, 1u}) {
     const uint32_t other = end == 0 ? edge.b : edge.a;
-    star_.fans[end].clear();
+    Blade* const first = blade;
+    std::array<Corner, largest_fan> wings;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    size_t wing_count = 0;
+    // No processor could guess which triangles are gone or are wings, so this takes no branch.
     for (const Corner corner : fan(end == 0 ? edge.a : edge.b)) {
-      if (is_gone(corner)) continue;
-      const uint32_t next = after(corner), previous = before(corner);
-      if (next != other && previous != other) {
-        star_.fans[end].push_back(corner);
-        ++visit(next).shared[end];
-        ++visit(previous).shared[end];
-      } else if (end == 0) {
-        ++visit(next == other ? previous : next).wings;
-        const uint32_t k = ((corner & 3) + (next == other ? 1 : 2)) % 3;
-        star_.wings.push_back({corner, (corner & ~3u) | k});
-      }
+      blade->corner = wings[wing_count] = corner;
+      blade->next = after(corner);
+      blade->previous = before(corner);
+      const int is_left = !is_gone(corner);
+      const int is_wing = int{blade->next == other} | int{blade->previous == other};
+      wing_count += static_cast<size_t>(is_left & is_wing);
+      blade += is_left & ~is_wing;
+    }
+    star_.fans[end] = {first, blade};
+    for (const Blade& each : star_.fans[end]) {
+      ++visit(each.next).shared[end];
+      ++visit(each.previous).shared[end];
+    }
+    for (const Corner corner : std::span(wings.data(), end == 0 ? wing_count : 0)) {
+      const bool is_forward = after(corner) == other;
+      ++visit(is_forward ? before(corner) : after(corner)).wings;
+      star_.wings.push_back({corner, (corner & ~3u) | ((corner & 3) + (is_forward ? 1 : 2)) % 3});
     }
   }
+  star_.ring = {star_.ring_room.data(), ring_end};
 }
 
 // The link condition (Dey et al., "Topology Preserving Edge Contraction"), but that a hole with
 // three sides may close.
 bool Collapser::keeps_topology(Edge edge) const {
   const bool is_border = star_.wings.size() == 1;
-  const std::array locked{is_locked(edge.a), is_locked(edge.b)};
-  std::array<bool, 2> is_open{};
+  std::array<int, 2> oddities{};  // nonzero if an edge at that end has not just two faces
+  int pinches = 0;
   for (const uint32_t vertex : star_.ring) {
-    const auto [stamp, shared, wings] = visits_[vertex];
-    for (const size_t end : {0u, 1u}) {
-      const int faces = shared[end] + wings;
-      is_open[end] |= faces != 0 && faces != 2;
-      if (!locked[end] || !is_locked(vertex)) continue;
-      // What is outside may have this edge already, or may need it.
-      if (faces == 0 || shared[0] + shared[1] != faces) return false;
-    }
-    const bool closes_hole = is_border && shared[0] == 1 && shared[1] == 1;
-    if (wings == 0 && shared[0] != 0 && shared[1] != 0 && !closes_hole) return false;
+    const auto [shared, wings, is_listed] = visits_[vertex];
+    for (const size_t end : {0u, 1u}) oddities[end] |= (shared[end] + wings) & ~2;
+    pinches |= int{wings == 0} & int{shared[0] * shared[1] > (is_border ? 1 : 0)};
   }
-  if (is_open[0] && is_open[1] && star_.wings.size() == 2) return false;
+  if (pinches != 0 || (oddities[0] != 0 && oddities[1] != 0 && star_.wings.size() == 2)) {
+    return false;
+  }
+
+  if (is_locked(edge.a) || is_locked(edge.b)) {
+    const size_t end = is_locked(edge.a) ? 0 : 1;
+    // An edge between locked vertices keeps its faces: the outside may have it too.
+    const auto changes_locked_edge = [&](uint32_t vertex) {
+      return is_locked(vertex) && visits_[vertex].shared[1 - end] != visits_[vertex].wings;
+    };
+    if (std::ranges::any_of(star_.ring, changes_locked_edge)) return false;
+  }
 
   // Nor may two triangles become one.
-  const auto spans_wings = [&](Corner c) {
-    return visits_[after(c)].wings != 0 && visits_[before(c)].wings != 0;
+  const auto spans_wings = [&](const Blade& blade) {
+    return visits_[blade.next].wings * visits_[blade.previous].wings != 0;
   };
   return std::ranges::none_of(star_.fans[0], spans_wings) ||
          std::ranges::none_of(star_.fans[1], spans_wings);
@@ -121,9 +132,10 @@ bool Collapser::is_whole_component() const {
 
 // All of its surface is then as far from what remains as it is long, for all we know.
 float Collapser::drop_component(Edge edge, float most) {
-  star_.ring.insert(star_.ring.end(), {edge.a, edge.b});
+  std::vector<uint32_t> corners{edge.a, edge.b};
+  corners.insert(corners.end(), star_.ring.begin(), star_.ring.end());
   float area = 0, reach = 0;
-  for (const uint32_t vertex : star_.ring) {
+  for (const uint32_t vertex : corners) {
     if (is_locked(vertex)) return forbidden;
     area += vertices_[vertex].area;
     reach = std::max(reach, squared_length(offset(edge.a, vertex)));
@@ -132,8 +144,8 @@ float Collapser::drop_component(Edge edge, float most) {
   if (star_.wings.size() + 2 * star_.fans[0].size() >= triangle_count_) return forbidden;
   if (area * reach > most) return area * reach;
   for (const auto& wing : star_.wings) remove_triangle(wing[0]);
-  for (const auto& corners : star_.fans) {
-    for (const Corner corner : corners) remove_triangle(corner);
+  for (const auto& blades : star_.fans) {
+    for (const Blade& blade : blades) remove_triangle(blade.corner);
   }
   vertices_[edge.a].quadric.c += area * reach;
   return 0;
@@ -143,10 +155,10 @@ float Collapser::drop_component(Edge edge, float most) {
 Collapser::Pins Collapser::seam_pins() const {
   unsigned pins = neither;
   for (const size_t end : {0u, 1u}) {
-    for (const Corner corner : star_.fans[end]) {
+    for (const Blade& blade : star_.fans[end]) {
       Corner far = none;
       for (const auto& wing : star_.wings) {
-        if (!is_same_wedge(corner, wing[end])) continue;
+        if (!is_same_wedge(blade.corner, wing[end])) continue;
         if (far != none && !is_same_wedge(far, wing[1 - end])) pins |= 1u << end;
         far = wing[1 - end];
       }
@@ -156,6 +168,15 @@ Collapser::Pins Collapser::seam_pins() const {
   return static_cast<Pins>(pins);
 }
 
+void Collapser::measure_blades(Edge edge) {
+  for (const size_t end : {0u, 1u}) {
+    for (Blade& blade : star_.fans[end]) {
+      blade.rim = offset(blade.next, blade.previous);
+      blade.normal = glm::cross(offset(end == 0 ? edge.a : edge.b, blade.next), blade.rim);
+    }
+  }
+}
+
 // From a. `sum` is the quadric of both ends, also from a.
 vec3 Collapser::best_offset(Edge edge, const Quadric& sum, float t) const {
   const vec3 along = offset(edge.a, edge.b), start = t * along;
@@ -163,16 +184,15 @@ vec3 Collapser::best_offset(Edge edge, const Quadric& sum, float t) const {
   if (area <= 0) return start;
 
   // Moving to start + x adds (normal . x - lost) / 6 to the volume.
-  vec3 normal(0);
-  float lost = 0;
-  const auto add = [&](uint32_t hub, Corner corner, const vec3& from_hub) {
-    const vec3 own = glm::cross(offset(hub, after(corner)), offset(hub, before(corner)));
-    normal += own;
-    lost -= glm::dot(own, from_hub);
-  };
-  for (const Corner corner : star_.fans[0]) add(edge.a, corner, start);
-  for (const Corner corner : star_.fans[1]) add(edge.b, corner, start - along);
-  for (const auto& wing : star_.wings) add(edge.a, wing[0], start);
+  std::array<vec3, 2> normals{vec3(0), vec3(0)};
+  for (const size_t end : {0u, 1u}) {
+    for (const Blade& blade : star_.fans[end]) normals[end] += blade.normal;
+  }
+  for (const auto& wing : star_.wings) {
+    normals[0] += glm::cross(offset(edge.a, after(wing[0])), offset(edge.a, before(wing[0])));
+  }
+  const vec3 normal = normals[0] + normals[1];
+  const float lost = glm::dot(normals[1], along) - glm::dot(normal, start);
 
   const Quadric inverse = sum.inverse(damping * area);
   // UVs are known only along the edge, so a textured vertex leaves it only along the normal.
@@ -192,9 +212,8 @@ bool Collapser::folds(Edge edge, const vec3& to) const {
     const uint32_t hub = end == 0 ? edge.a : edge.b;
     const vec3 move = to - offset(edge.a, hub);
     if (move == vec3(0)) continue;
-    for (const Corner corner : star_.fans[end]) {
-      const vec3 u = offset(hub, after(corner)), v = offset(hub, before(corner));
-      const vec3 was = glm::cross(u, v), is = was + glm::cross(v - u, move);
+    for (const Blade& blade : star_.fans[end]) {
+      const vec3 was = blade.normal, is = was + glm::cross(blade.rim, move);
       const float dot = glm::dot(was, is), weight = squared_length(was);
       if (weight > 0 && dot * std::abs(dot) <= least_squared_cosine * weight * squared_length(is)) {
         return true;
@@ -216,7 +235,8 @@ void Collapser::blend_attributes(Edge edge, uint32_t kept, float t) {
   const auto uv = [&](Corner c) -> vec2& { return mesh_.uvs[c >> 2][c & 3]; };
   for (const size_t end : {0u, 1u}) {
     if (t == static_cast<float>(end)) continue;
-    for (const Corner corner : star_.fans[end]) {
+    for (const Blade& blade : star_.fans[end]) {
+      const Corner corner = blade.corner;
       const auto wing = std::ranges::find_if(
           star_.wings, [&](const auto& each) { return is_same_wedge(corner, each[end]); });
       uv(corner) = glm::mix(uv((*wing)[0]), uv((*wing)[1]), t);
@@ -247,6 +267,7 @@ float Collapser::collapse(Edge edge, Price quoted, float most) {
   const uint32_t kept = keeps_a ? edge.a : edge.b, gone = keeps_a ? edge.b : edge.a;
   Quadric sum = vertices_[edge.b].quadric.from(offset(edge.b, edge.a));
   sum += vertices_[edge.a].quadric;
+  measure_blades(edge);
   vec3 position = vertices_[kept].position;
   if (pins == neither) {
     const vec3 step =
@@ -259,9 +280,11 @@ float Collapser::collapse(Edge edge, Price quoted, float most) {
 
   blend_attributes(edge, kept, quoted.t);
   for (const auto& wing : star_.wings) remove_triangle(wing[0]);
-  for (const Corner corner : star_.fans[keeps_a ? 1 : 0]) vertex_at(corner) = kept;
   const auto start = static_cast<uint32_t>(fans_.size());
-  for (const auto& corners : star_.fans) fans_.insert(fans_.end(), corners.begin(), corners.end());
+  for (const Blade& blade : std::span(star_.fans[0].begin(), star_.fans[1].end())) {
+    vertex_at(blade.corner) = kept;
+    fans_.push_back(blade.corner);
+  }
   vertices_[kept] = {position, vertices_[kept].area + vertices_[gone].area, sum.from(to), start,
                      static_cast<uint32_t>(fans_.size()) - start};
   merged_into_[gone] = kept;

@@ -151,13 +151,6 @@ std::vector<Collapser::Edge> Collapser::list_edges() {
   return edges;
 }
 
-Collapser::Edge Collapser::current(Edge edge) {
-  for (uint32_t* end : {&edge.a, &edge.b}) {
-    while (merged_into_[*end] != *end) *end = merged_into_[*end];
-  }
-  return edge;
-}
-
 double Collapser::finish() {
   remove_gone_triangles();
   double error = 0, area = 0;

@@ -27,7 +27,18 @@ class Collapser {
   // Clears away what collapses have left, and lists each edge once.
   std::vector<Edge> list_edges();
   // The edge that collapses have made of it; its ends are equal if it is gone.
-  Edge current(Edge edge);
+  Edge current(Edge edge) const {
+    for (uint32_t* end : {&edge.a, &edge.b}) {
+      *end = merged_into_[merged_into_[*end]];  // nearly always enough, and takes no branch
+      while (merged_into_[*end] != *end) *end = merged_into_[*end];
+    }
+    return edge;
+  }
+  // Its turn will come soon.
+  void prefetch(Edge edge) const {
+    __builtin_prefetch(&vertices_[merged_into_[edge.a]]);
+    __builtin_prefetch(&vertices_[merged_into_[edge.b]]);
+  }
 
   // From the two ends alone.
   Price price(Edge edge) const { return price(edge, pins_of(edge)); }
@@ -42,7 +53,7 @@ class Collapser {
   // 4 t + k is corner k of triangle t.
   using Corner = uint32_t;
 
-  struct Vertex {
+  struct alignas(64) Vertex {
     vec3 position;
     float area = 0;  // its share of the surface
     Quadric quadric{};
@@ -50,18 +61,32 @@ class Collapser {
     uint32_t fan_size = 0;
   };
 
-  // How many triangles a vertex has in common with each end of the edge at hand.
+  // The hub of a larger fan waits until its rim has shrunk; to search it often would be quadratic.
+  static constexpr uint32_t largest_fan = 120;
+
+  // How many triangles a vertex has in common with each end of the edge at hand, and with both.
   struct Visit {
-    uint32_t stamp = 0;
     std::array<uint8_t, 2> shared{};
     uint8_t wings = 0;
+    bool is_listed = false;
+  };
+
+  // A triangle that has one end of the edge at hand as its corner.
+  struct Blade {
+    Corner corner;
+    uint32_t next, previous;
+    vec3 normal;  // as long as twice the area
+    vec3 rim;     // from next to previous
   };
 
   // The triangles around the edge at hand.
   struct Star {
-    std::array<std::vector<Corner>, 2> fans;   // at each end, those that will remain
+    std::array<std::span<Blade>, 2> fans;      // at each end, those that will remain
     std::vector<std::array<Corner, 2>> wings;  // on the edge: their corners at a and at b
-    std::vector<uint32_t> ring;                // the other vertices
+    std::span<uint32_t> ring;                  // the other vertices
+
+    std::array<Blade, 2 * largest_fan> blade_room;
+    std::array<uint32_t, 4 * largest_fan + 1> ring_room;
   };
 
   // The ends that must stay where they are.
@@ -96,6 +121,7 @@ class Collapser {
   bool is_whole_component() const;
   float drop_component(Edge edge, float most);
   Pins seam_pins() const;
+  void measure_blades(Edge edge);
   vec3 best_offset(Edge edge, const Quadric& sum, float t) const;
   bool folds(Edge edge, const vec3& to) const;
   void blend_attributes(Edge edge, uint32_t kept, float t);
@@ -111,9 +137,8 @@ class Collapser {
   std::vector<Corner> fans_;
   bool has_outlines_ = false;
 
-  Star star_;
-  std::vector<Visit> visits_;
-  uint32_t stamp_ = 0;
+  Star star_{};
+  std::vector<Visit> visits_;  // blank, but for the star's ring
 };
 
 }  // namespace aqp

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <utility>
 
 #include "geometry/collapser.h"
 #include "mesh/edit.h"
@@ -11,50 +10,36 @@
 namespace aqp {
 namespace {
 
-// Edges by cost, to within a fifth: the leading bits of a positive float are its logarithm.
-class CostQueue {
- public:
-  static constexpr int dropped_bits = 21;
-  static constexpr uint32_t never = 0x7F800000 >> dropped_bits;  // the bucket of infinity
+// Edges are sorted by cost to within a fifth: a positive float's leading bits are its logarithm.
+constexpr int dropped_bits = 21;
+constexpr uint32_t never = 0x7F800000 >> dropped_bits;  // the bucket of infinity
 
-  explicit CostQueue(size_t count) : next_(count) { firsts_.fill(none); }
+uint32_t bucket_of(float cost) {
+  return cost <= 0 ? 0 : std::min(std::bit_cast<uint32_t>(cost) >> dropped_bits, never);
+}
 
-  static uint32_t bucket_of(float cost) {
-    return cost <= 0 ? 0 : std::min(std::bit_cast<uint32_t>(cost) >> dropped_bits, never);
-  }
-  static float top_of(uint32_t bucket) {
-    return std::bit_cast<float>(((bucket + 1) << dropped_bits) - 1);
-  }
+float top_of(uint32_t bucket) {
+  return std::bit_cast<float>(((bucket + 1) << dropped_bits) - 1);
+}
 
-  void push(uint32_t bucket, uint32_t item) { next_[item] = std::exchange(firsts_[bucket], item); }
-  // `none` if the bucket is empty.
-  uint32_t pop(uint32_t bucket) {
-    const uint32_t item = firsts_[bucket];
-    if (item != none) firsts_[bucket] = next_[item];
-    return item;
-  }
-
- private:
-  std::array<uint32_t, never + 1> firsts_{};
-  std::vector<uint32_t> next_;
-};
-
-// A collapse can only raise the cost of the edges around it, so each is priced again when its turn
-// comes, and not before. One that is not allowed then waits for the next round.
+// A collapse raises the cost of the edges around it, so each is priced again when its turn comes,
+// and not before. One that is not allowed then waits for the next round.
 void collapse_cheapest(Collapser& collapser, uint32_t goal) {
-  std::vector<Collapser::Edge> edges = collapser.list_edges();
-  CostQueue queue(edges.size());
-  for (uint32_t e = 0; e < edges.size(); ++e) {
-    queue.push(CostQueue::bucket_of(collapser.price(edges[e]).cost), e);
+  constexpr size_t lookahead = 4;
+  std::vector<std::vector<Collapser::Edge>> buckets(never + 1);
+  for (const Collapser::Edge& edge : collapser.list_edges()) {
+    buckets[bucket_of(collapser.price(edge).cost)].push_back(edge);
   }
-  for (uint32_t bucket = 0; bucket < CostQueue::never; ++bucket) {
-    const float most = CostQueue::top_of(bucket);
-    for (uint32_t e = queue.pop(bucket); e != none; e = queue.pop(bucket)) {
-      const Collapser::Edge edge = edges[e] = collapser.current(edges[e]);
+  for (uint32_t bucket = 0; bucket < never; ++bucket) {
+    const float most = top_of(bucket);
+    const std::vector<Collapser::Edge> edges = std::move(buckets[bucket]);
+    for (size_t i = 0; i < edges.size(); ++i) {
+      collapser.prefetch(edges[std::min(i + lookahead, edges.size() - 1)]);
+      const Collapser::Edge edge = collapser.current(edges[i]);
       if (edge.a == edge.b) continue;
       const Collapser::Price price = collapser.price(edge);
       const float cost = price.cost <= most ? collapser.collapse(edge, price, most) : price.cost;
-      if (cost != 0) queue.push(std::max(CostQueue::bucket_of(cost), bucket + 1), e);
+      if (cost != 0) buckets[std::max(bucket_of(cost), bucket + 1)].push_back(edge);
       if (collapser.triangle_count() <= goal) return;
     }
   }

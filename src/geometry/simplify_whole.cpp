@@ -12,12 +12,12 @@ namespace aqp {
 namespace {
 
 // A block's work then stays within a core's cache.
-constexpr size_t block_triangles = 1 << 15;
+constexpr size_t block_triangles = 1 << 14;
 // Blocks all shrink by one ratio, whatever their detail. So the last part of the way, by this
 // factor, is left to one queue for the whole mesh.
-constexpr double shared_reduction = 8;
+constexpr double shared_reduction = 4;
 // Beyond this a block would be mostly its locked outline.
-constexpr double most_block_reduction = 8;
+constexpr double most_block_reduction = 6;
 
 // For each vertex, whether more than one block uses it.
 std::vector<uint8_t> shared_by_blocks(const Mesh& mesh, std::span<const uint32_t> order) {
