@@ -15,14 +15,14 @@ namespace aqp::bmt {
 // These fix the format.
 inline constexpr uint8_t version = 1;
 enum ChunkKind : uint32_t { index_kind = 0, node_kind = 1 };
-inline constexpr uint32_t most_node_primitives = 1 << 22;
+inline constexpr uint32_t most_node_primitives = 1 << 18;
 inline constexpr int least_normal_bits = 2, most_normal_bits = 16;
 
 // A normal is then within a quarter of a degree.
 inline constexpr int default_normal_bits = 10;
 // For a node of a file with one level. A smaller one spends more on its outline and its tables, and
 // a larger one is decoded outside the cache.
-inline constexpr uint32_t flat_node_primitives = 1 << 16;
+inline constexpr uint32_t flat_node_primitives = 1 << 17;
 
 struct ScalarFormat {
   std::string name;

@@ -3,6 +3,8 @@
 #include "aqp/inspect.h"
 #include "aqp/unpack.h"
 #include "base/error.h"
+#include "bmt/format.h"
+#include "model/nodes.h"
 
 namespace aqp {
 namespace {
@@ -18,8 +20,13 @@ Content decode_aqp(ContainerReader& reader, const Detail& detail, Report& report
   return unpack_patches(reader, options, report);
 }
 
+Content decode_bmt(ContainerReader& reader, const Detail& detail, Report& report) {
+  return read_nodes(bmt::open(reader, report), reader, detail, report);
+}
+
 constexpr std::array codecs{
     CodecEntry{Codec::aqp, "aqp", decode_aqp, inspect_aqp, aqp_chunk_kind},
+    CodecEntry{Codec::bmt, "bmt", decode_bmt, bmt::inspect, bmt::chunk_kind},
 };
 
 }  // namespace
