@@ -1,0 +1,29 @@
+#include "bmt/build/encode.h"
+#include "bmt/format.h"
+#include "cli/grid_options.h"
+#include "cli/large_input.h"
+
+int main(int argc, char** argv) {
+  using namespace aqp;
+  cli::Tool tool("bmt-encode", "Compress any mesh or cloud, with its coarser levels, to a .bmt.",
+                 "bmt-encode --bits 14 scan.ply > scan.bmt");
+  bmt::EncodeOptions encoding;
+  cli::Options& options = tool.options();
+  cli::add_grid_options(options, encoding.grid);
+  options.flag("--flat", "store only the finest level", encoding.flat);
+  options.number("--color-bits N", "for each of red, green and blue (default 8: exact)",
+                 encoding.color_bits, 1, 8);
+  options.number("--normal-bits N", "for each of a normal's two coordinates (default 10)",
+                 encoding.normal_bits, bmt::least_normal_bits, bmt::most_normal_bits);
+  options.number("--node-size N", "at most N triangles or points in a node (default 16384)",
+                 encoding.node_primitives, bmt::least_node_primitives, bmt::most_node_primitives);
+  cli::LargeInput input(tool);
+
+  return tool.run(argc, argv, [&] {
+    Output& output = tool.binary_output();
+    const FragmentedMesh model = input.read();
+    const bmt::Workshop workshop{input.spill(), input.working_memory()};
+    write_container(bmt::encode(model, encoding, workshop, tool.report()), input.spill(),
+                    output.sink());
+  });
+}

@@ -1,0 +1,74 @@
+#include "bmt/build/encode.h"
+
+#include "base/error.h"
+#include "bmt/format.h"
+
+namespace aqp::bmt {
+namespace {
+
+// Such a node is still built within the least memory that can be asked for.
+constexpr uint32_t tangled_node_primitives = 1 << 16;
+
+NodeFormat choose_format(const FragmentedMesh& model, const EncodeOptions& options,
+                         const Spill& spill) {
+  const Grid grid = choose_grid({model.source.lo, model.source.hi}, model.spacing, options.grid);
+  NodeFormat format =
+      format_for(get_fragment(spill, model.fragments.front()).mesh, grid, model.is_cloud());
+  if (format.color_bits != 0) format.color_bits = options.color_bits;
+  if (format.normal_bits != 0)
+    format.normal_bits = options.normal_bits.value_or(format.normal_bits);
+  return format;
+}
+
+// Gives the piece the materials that its triangles use, as its own.
+void dress(Mesh& mesh, const FragmentedMesh& model) {
+  std::vector<uint32_t> numbers(model.materials.size(), none);
+  for (uint32_t& material : mesh.triangle_materials) {
+    if (material == none) continue;
+    if (numbers[material] == none) {
+      numbers[material] = static_cast<uint32_t>(mesh.materials.size());
+      mesh.materials.push_back(model.materials[material]);
+      mesh.materials.back().texture = none;
+    }
+    material = numbers[material];
+  }
+}
+
+}  // namespace
+
+SpilledContainer encode(const FragmentedMesh& model, const EncodeOptions& options,
+                        const Workshop& workshop, Report& report) {
+  if (model.fragments.empty()) fail(Fault::unsuitable, "it has no points and no triangles");
+  if (model.unused_vertices != 0) {
+    report.loss("dropped {}", counted(model.unused_vertices, "unused vertex", "unused vertices"));
+  }
+  if (!model.textures.empty()) report.loss("dropped {}", counted(model.textures.size(), "texture"));
+  const NodeFormat format = choose_format(model, options, workshop.spill);
+  report.figure("step", format.grid.step);
+
+  const auto encode_piece = [&](Piece piece, std::span<const NodePatch> patches) {
+    dress(piece.mesh, model);
+    for (vec3& position : piece.mesh.positions) position = format.grid.snap(position);
+    return encode_node(piece, patches, format);
+  };
+  const uint32_t most =
+      options.node_primitives.value_or(options.flat ? flat_node_primitives : usual_node_primitives);
+  const auto [graph, payloads] = build_levels(
+      model, {format.grid, options.flat, most, std::max(most, tangled_node_primitives)},
+      encode_piece, workshop, report);
+
+  SpilledContainer file{{Codec::bmt, version, model.source}, {}};
+  file.chunks.push_back({index_label, workshop.spill.put(encode_index(graph, format))});
+  for (uint32_t n = 0; n < payloads.size(); ++n) {
+    file.chunks.push_back({node_label(graph, n), payloads[n]});
+  }
+  return file;
+}
+
+Container encode(Mesh mesh, const EncodeOptions& options, Report& report) {
+  Spill spill(UINT64_MAX);
+  const FragmentedMesh model = fragment_mesh(std::move(mesh), spill);
+  return gather(encode(model, options, {spill, UINT64_MAX}, report), spill);
+}
+
+}  // namespace aqp::bmt

@@ -1,0 +1,26 @@
+// Any model to a .bmt.
+#pragma once
+
+#include "bmt/build/levels.h"
+#include "container/spilled.h"
+
+namespace aqp::bmt {
+
+inline constexpr uint32_t usual_node_primitives = 1 << 14;
+
+struct EncodeOptions {
+  GridOptions grid{};
+  bool flat = false;  // only the finest level
+  std::optional<uint32_t> node_primitives{};
+  int color_bits = 8;
+  std::optional<int> normal_bits{};
+};
+
+// Takes the model's fragments out of the workshop's spill, and leaves the chunks there.
+SpilledContainer encode(const FragmentedMesh& model, const EncodeOptions& options,
+                        const Workshop& workshop, Report& report);
+
+// For a model that is in memory anyway.
+Container encode(Mesh mesh, const EncodeOptions& options, Report& report);
+
+}  // namespace aqp::bmt

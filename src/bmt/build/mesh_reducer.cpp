@@ -1,0 +1,104 @@
+#include "bmt/build/mesh_reducer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "bmt/build/coarsen.h"
+#include "bmt/build/outlines.h"
+#include "bmt/build/weld.h"
+
+namespace aqp::bmt {
+namespace {
+
+// Simplified vertices go to a lattice whose step is at most so many times their deviation.
+constexpr double lattice_of_deviation = 2;
+
+double rms_edge(const Mesh& mesh) {
+  double squares = 0;
+  for (const Triangle& triangle : mesh.triangles) {
+    for (size_t k = 0; k < 3; ++k) {
+      squares += squared_length(dvec3(mesh.positions[triangle[k]]) -
+                                dvec3(mesh.positions[triangle[(k + 1) % 3]]));
+    }
+  }
+  return std::sqrt(squares / (3.0 * mesh.triangle_count()));
+}
+
+class MeshReducer final : public Reducer {
+ public:
+  MeshReducer(const SourceInfo& source, const Grid& grid, double ratio)
+      : box_{source.lo, source.hi}, grid_(grid), ratio_(ratio), outlines_(source.vertices, grid) {}
+
+  void survey(const Fragment& cell) override {
+    outlines_.add(cell);
+    for (const uint32_t v : find_rips(cell.mesh).open) outlines_.add_open(cell.mesh.positions[v]);
+  }
+
+  void settle() override { outlines_.settle(); }
+
+  Piece keep(Fragment cell) const override {
+    outlines_.mark_shared(cell);
+    std::vector<Joint> joints = outlines_.joints_of(cell);
+    return {std::move(cell.mesh), std::move(joints)};
+  }
+
+  std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless) const override {
+    std::vector<uint8_t> locked = outlines_.mark_shared(cell);
+    Piece piece{cell.mesh, outlines_.joints_of(cell)};
+    mend_rips(cell.mesh, locked);
+    if (!is_seamless) std::ranges::fill(locked, 0);
+
+    const double count = cell.mesh.triangle_count();
+    const double held = std::min(count, static_cast<double>(std::ranges::count(locked, 1)));
+    const auto goal = static_cast<uint32_t>(std::ceil(held + (count - held) / ratio_));
+    double deviation = coarsen(cell.mesh, goal, locked, box_);
+    deviation = std::hypot(deviation, snap(cell.mesh, locked, lattice_of_deviation * deviation));
+    for (size_t v = 0; v < locked.size(); ++v) {
+      if (locked[v] == 0) cell.ids[v] = Outlines::released(cell.ids[v]);
+    }
+
+    std::vector<uint32_t> all(cell.mesh.triangles.size());
+    std::iota(all.begin(), all.end(), 0);
+    return {std::move(piece), {extract(cell, all), deviation, rms_edge(cell.mesh) / 2}};
+  }
+
+ private:
+  // Welds those within the cell, and locks those that run on into another, which a later level
+  // welds. A closed surface has none.
+  void mend_rips(Mesh& mesh, std::vector<uint8_t>& locked) const {
+    const auto [mates, open] = find_rips(mesh);
+    if (!mates.empty()) weld(mesh, mates, locked);
+    for (const uint32_t v : open) {
+      if (outlines_.is_touched(mesh.positions[v])) locked[v] = 1;
+    }
+  }
+
+  // To every second point of the grid, or fourth, and so on, up to a step of `most`: the bits below
+  // would say nothing of the source. Returns the RMS distance that this adds.
+  double snap(Mesh& mesh, std::span<const uint8_t> locked, double most) const {
+    if (most < 2 * grid_.step) return 0;
+    const Grid lattice{grid_.corner, std::ldexp(grid_.step, std::ilogb(most / grid_.step))};
+    const ivec3 last((box_.hi - lattice.corner) / lattice.step);
+    for (size_t v = 0; v < locked.size(); ++v) {
+      if (locked[v] != 0) continue;
+      mesh.positions[v] = lattice.position(glm::min(lattice.snap(mesh.positions[v]), last));
+    }
+    // Within a triangle the errors of its corners cancel by half.
+    return lattice.step / std::sqrt(2 * 12.0);
+  }
+
+  Box box_;
+  Grid grid_;
+  double ratio_;
+  Outlines outlines_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reducer> make_mesh_reducer(const SourceInfo& source, const Grid& grid,
+                                           double ratio) {
+  return std::make_unique<MeshReducer>(source, grid, ratio);
+}
+
+}  // namespace aqp::bmt
