@@ -7,7 +7,8 @@ int main(int argc, char** argv) {
   aqp::cli::MeshOutput output(tool);
   aqp::cli::ModelInput input(tool);
   return tool.run(argc, argv, [&] {
-    output.prepare();
-    output.write(input.read_mesh());
+    aqp::Detail detail;
+    output.take_batches(detail);
+    output.write(aqp::to_mesh(input.read(detail)));
   });
 }

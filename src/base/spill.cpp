@@ -101,9 +101,9 @@ class NamelessFile {
   }
 
   [[noreturn]] void fail_with(int code) const {
-    const std::string message = fmt::format(
-        "cannot keep temporary data here: {}; set TMPDIR to a folder with room, or raise --memory",
-        std::strerror(code));
+    const std::string message =
+        fmt::format("cannot keep temporary data here: {}; set TMPDIR to a folder that has room",
+                    std::strerror(code));
     throw Error(Error(Fault::io, message).in_file(folder_));
   }
 

@@ -46,11 +46,11 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
 
   return tool.run(argc, argv, [&] {
     if (tolerance && !eye) fail(Fault::usage, "--tolerance needs a viewer; add --eye X,Y,Z");
-    output.prepare();
+    output.take_batches(detail);
     detail.texture |= output.prefers_texture();
     const CutTarget target{tolerance, detail.triangles};
     if (eye) {
-      detail.keep_structure = true;
+      detail.keep_structure = text.format == "aqp";  // nodes are cut as they are read
       detail.triangles.reset();  // the budget is then the cut's, and not a level's
       detail.choose_nodes = [&](const SourceInfo& source, const NodeGraph& graph) {
         return cut_around(graph, *eye - source.origin, target);
@@ -64,10 +64,11 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
     const Mesh mesh = std::holds_alternative<PatchModel>(model.content)
                           ? cut_for(model, *eye, target, detail.texture)
                           : to_mesh(std::move(model));
-    if (target.triangles && mesh.triangle_count() > *target.triangles) {
+    const uint32_t triangles = mesh.triangle_count() + output.batched_triangles();
+    if (target.triangles && triangles > *target.triangles) {
       fail(Fault::target_missed,
-           "the fewest triangles that it can give are {}, above --triangles {}",
-           mesh.triangle_count(), *target.triangles);
+           "the fewest triangles that it can give are {}, above --triangles {}", triangles,
+           *target.triangles);
     }
     output.write(mesh);
   });

@@ -1,10 +1,42 @@
 #include "cli/large_input.h"
 
+#include <algorithm>
+
+#include <malloc.h>
+
+#include "io/side_files.h"
+#include "io/text.h"
+
 namespace aqp::cli {
 namespace {
 
 constexpr uint64_t least_mebibytes = 64;
 constexpr uint64_t most_mebibytes = uint64_t{1} << 30;
+
+// What glibc keeps of freed memory is resident too, so its slack must follow the bound.
+void bound_allocator([[maybe_unused]] uint64_t memory) {
+#ifdef __GLIBC__
+  const auto largest_reused = static_cast<int>(std::min<uint64_t>(memory / 64, 32 << 20));
+  mallopt(M_MMAP_THRESHOLD, largest_reused);
+  mallopt(M_TRIM_THRESHOLD, 2 * largest_reused);
+  // What one arena has freed, no other can use, and a Spill's heap wanders between the threads.
+  constexpr uint64_t memory_for_an_arena = 512 << 20;
+  mallopt(M_ARENA_MAX, static_cast<int>(std::max<uint64_t>(memory / memory_for_an_arena, 1)));
+#endif
+}
+
+// Zero if unknown. The figure of getrusage() would include that of whoever started us.
+uint64_t peak_mebibytes() {
+  const auto path = find_side_file("/proc/self", "status");
+  const Bytes status = path ? read_file(*path) : Bytes();
+  for (std::string_view text = as_text(status); !text.empty();) {
+    double kibibytes = 0;
+    if (take_word(text) == "VmHWM:" && take_number(text, kibibytes)) {
+      return static_cast<uint64_t>(kibibytes) >> 10;
+    }
+  }
+  return 0;
+}
 
 }  // namespace
 
@@ -14,8 +46,20 @@ LargeInput::LargeInput(Tool& tool) : tool_(tool), input_(tool) {
 }
 
 FragmentedMesh LargeInput::read() {
-  spill_.emplace((mebibytes_ << 20) / 4);
-  return fragment_mesh(input_.read_mesh(), *spill_);
+  const uint64_t memory = mebibytes_ << 20;
+  bound_allocator(memory);
+  spill_.emplace(memory / 4);
+  // A reader may have two tables at once, and the pages of its buckets.
+  PagedMesh mesh = input_.read_paged_mesh({&*spill_, working_memory() / 3});
+  const Stage stage(tool_.report(), "fragment");
+  FragmentedMesh whole = fragment_mesh(std::move(mesh), *spill_);
+  if (const uint64_t peak = peak_mebibytes(); peak > mebibytes_) {
+    tool_.report().warn(
+        "reading took {} MiB, past --memory {}: glTF, .aqp, .p3dw, texture files and single "
+        "lines are held whole; PLY is not",
+        peak, mebibytes_);
+  }
+  return whole;
 }
 
 Spill& LargeInput::spill() {

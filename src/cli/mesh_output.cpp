@@ -40,13 +40,20 @@ Output& MeshOutput::prepare() {
   return is_binary_format(format_) ? tool_.binary_output() : tool_.text_output();
 }
 
+void MeshOutput::take_batches(Detail& detail) {
+  prepare();
+  if (format_ == "glb") return;  // which is made whole
+  detail.take_batch = [this](Mesh batch) { append(batches_, std::move(batch)); };
+}
+
 void MeshOutput::write(const Mesh& mesh) {
   Output& output = prepare();
   Report& report = tool_.report();
   const Stage stage(report, "write");
-  write_mesh(mesh, format_, output, report);
-  report.figure("output_vertices", mesh.vertex_count());
-  report.figure("output_triangles", mesh.triangle_count());
+  report.figure("output_vertices", mesh.vertex_count() + batches_.vertex_count());
+  report.figure("output_triangles", mesh.triangle_count() + batches_.triangle_count());
+  if (batches_.positions.empty()) return write_mesh(mesh, format_, output, report);
+  write_mesh(batches_, format_, output, report);
 }
 
 }  // namespace aqp::cli

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "cli/tool.h"
-#include "mesh/mesh.h"
+#include "model/model.h"
 
 namespace aqp::cli {
 
@@ -17,13 +17,22 @@ class MeshOutput {
 
   // Settles the format and checks the destination. Call it before long work; write() does too.
   Output& prepare();
+  // Lets a codec hand its mesh over in batches, which wait in TMPDIR if they are many.
+  void take_batches(Detail& detail);
+  uint32_t batched_triangles() const { return batches_.triangle_count(); }
+  // If batches have come, it writes those instead.
   void write(const Mesh& mesh);
   // Once prepared: whether users of the format expect colour as a texture, not on the vertices.
   bool prefers_texture() const { return format_ == "obj" || format_ == "glb"; }
 
  private:
+  // A model of up to five million triangles or so never needs TMPDIR.
+  static constexpr uint64_t batch_memory = 128 << 20;
+
   Tool& tool_;
   std::string format_;
+  Spill spill_{batch_memory};
+  PagedMesh batches_{{&spill_, batch_memory / 2}};
 };
 
 }  // namespace aqp::cli

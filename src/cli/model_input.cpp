@@ -2,6 +2,8 @@
 
 #include <filesystem>
 
+#include "container/reader.h"
+
 namespace aqp::cli {
 
 ModelInput::ModelInput(Tool& tool) : tool_(tool) {
@@ -19,12 +21,35 @@ ModelInput::ModelInput(Tool& tool) : tool_(tool) {
 
 Model ModelInput::read(const Detail& detail) {
   Model model = read(tool_.input_path(), detail);
+  record(model);
+  return model;
+}
+
+PagedMesh ModelInput::read_paged_mesh(const Paging& paging) {
+  const std::string& path = tool_.input_path();
+  const std::unique_ptr<Source> source = tool_.open(path);
+  if (is_container(*source)) {
+    PagedMesh mesh(paging);
+    Model model = read(*source, path, {.take_batch = [&](Mesh b) { append(mesh, std::move(b)); }});
+    record(model);
+    append(mesh, to_mesh(std::move(model)));
+    return mesh;
+  }
+  const Stage stage(tool_.report(), "read");
+  ReadOptions options = options_for(path).read;
+  options.paging = paging;
+  auto [mesh, format] = aqp::read_paged_mesh(*source, options, tool_.report());
+  const SourceInfo counts{.vertices = mesh.vertex_count(), .triangles = mesh.triangle_count()};
+  record({format, source->stored_bytes(), counts, {}});
+  return std::move(mesh);
+}
+
+void ModelInput::record(const Model& model) {
   Report& report = tool_.report();
   report.figure("input_format", model.format);
   report.figure("input_bytes", model.bytes);
   report.figure("input_vertices", model.source.vertices);
   report.figure("input_triangles", model.source.triangles);
-  return model;
 }
 
 Model ModelInput::read(const std::string& path, const Detail& detail) {

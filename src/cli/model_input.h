@@ -15,6 +15,7 @@ class ModelInput {
   // The tool's INPUT, whose counts go into --stats.
   Model read(const Detail& detail = {});
   Mesh read_mesh() { return to_mesh(read()); }
+  PagedMesh read_paged_mesh(const Paging& paging);
   // Any other model that the tool was given.
   Model read(const std::string& path, const Detail& detail = {});
   Model read(Source& source, const std::string& path, const Detail& detail = {});
@@ -23,6 +24,8 @@ class ModelInput {
   OpenOptions options_for(const std::string& path) const;
 
  private:
+  void record(const Model& model);
+
   Tool& tool_;
   OpenOptions options_;
 };

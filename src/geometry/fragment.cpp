@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <numeric>
 
 #include "geometry/cloud_spacing.h"
 #include "mesh/arrays.h"
@@ -21,10 +20,11 @@ auto appending(std::span<const uint32_t> chosen) {
   };
 }
 
-// Copies the `chosen` triangles to `part`, and returns the vertices that they use. `numbers` is
-// `none` for every vertex before and after, so that a small part of a large mesh costs little.
+// Copies the `chosen` triangles to `part`, and returns the vertices that they use.
 std::vector<uint32_t> copy_triangles(const Mesh& mesh, std::span<const uint32_t> chosen,
-                                     std::vector<uint32_t>& numbers, Mesh& part) {
+                                     Mesh& part) {
+  // All `none` between calls, so that a small part of a large mesh costs little.
+  thread_local std::vector<uint32_t> numbers;
   if (numbers.size() < mesh.positions.size()) numbers.resize(mesh.positions.size(), none);
   std::vector<uint32_t> used(std::min(3 * chosen.size(), mesh.positions.size()) + 1);
   part.triangles.resize(chosen.size());
@@ -45,7 +45,7 @@ std::vector<uint32_t> copy_triangles(const Mesh& mesh, std::span<const uint32_t>
   return used;
 }
 
-// Gives each id of a merged fragment its vertex.
+// Gives each id its vertex in a fragment.
 class IdTable {
  public:
   IdTable(size_t most_ids, std::vector<uint64_t>& ids)
@@ -123,6 +123,73 @@ Fragment unpack_fragment(const Bytes& bytes) {
   return fragment;
 }
 
+// Gives each fragment's triangles vertices of their own, which follow those of the fragment before,
+// and numbers them from its first. Returns each one's old number, and their count in each fragment.
+PagedArray<uint32_t> unweld_fragments(PagedMesh& mesh, std::vector<size_t>& vertex_counts) {
+  PagedArray<uint32_t> sources(mesh.paging);
+  PagedArray<Triangle> triangles(mesh.paging);
+  triangles.reserve(mesh.triangles.size());
+  std::vector<uint64_t> ids;
+  for (size_t first = 0; first < mesh.triangles.size(); first += fragment_primitives) {
+    std::vector<Triangle> part = mesh.triangles.copy(
+        first, std::min<size_t>(fragment_primitives, mesh.triangles.size() - first));
+    mesh.triangles.drop_before(first + part.size());
+    ids.clear();
+    IdTable table(3 * part.size(), ids);
+    for (Triangle& triangle : part) {
+      for (uint32_t& vertex : triangle) vertex = table.vertex_of(vertex);
+    }
+    triangles.append(part);
+    for (const uint64_t id : ids) sources.push_back(static_cast<uint32_t>(id));
+    vertex_counts.push_back(ids.size());
+  }
+  mesh.triangles = std::move(triangles);
+  visit_vertex_arrays([&](const auto& /*blank*/, auto& values) { select(values, sources); }, mesh);
+  return sources;
+}
+
+// For visit_vertex_arrays() and the like: moves a stretch of a paged array to a vector.
+auto moving(size_t first, size_t count) {
+  return [=](const auto& /*blank*/, auto& to, auto& from) {
+    if (from.empty()) return;
+    to = from.copy(first, count);
+    from.drop_before(first + count);
+  };
+}
+
+void fragment_triangles(PagedMesh& mesh, Spill& spill, FragmentedMesh& whole) {
+  whole.unused_vertices = count_unused_vertices(mesh);
+  std::vector<size_t> vertex_counts;
+  const PagedArray<uint32_t> ids = unweld_fragments(mesh, vertex_counts);
+  Spacing spacing;
+  size_t first_vertex = 0;
+  for (const size_t vertices : vertex_counts) {
+    const size_t first = whole.fragments.size() * fragment_primitives;
+    const auto move_triangles =
+        moving(first, std::min<size_t>(fragment_primitives, mesh.triangles.size() - first));
+    Fragment part{empty_like(mesh), {}};
+    move_triangles(Triangle{}, part.mesh.triangles, mesh.triangles);
+    visit_triangle_attributes(move_triangles, part.mesh, mesh);
+    visit_vertex_arrays(moving(first_vertex, vertices), part.mesh, mesh);
+    ids.visit_runs(first_vertex, vertices,
+                   [&](auto run) { part.ids.insert(part.ids.end(), run.begin(), run.end()); });
+    first_vertex += vertices;
+    spacing.add_edges(part.mesh);
+    whole.fragments.push_back(put_fragment(spill, part));
+  }
+  whole.spacing = spacing.typical();
+}
+
+void fragment_points(PagedMesh& mesh, Spill& spill, FragmentedMesh& whole) {
+  for (size_t first = 0; first < mesh.positions.size(); first += fragment_primitives) {
+    const size_t count = std::min<size_t>(fragment_primitives, mesh.positions.size() - first);
+    Fragment part{empty_like(mesh), {}};
+    visit_vertex_arrays(moving(first, count), part.mesh, mesh);
+    whole.fragments.push_back(put_fragment(spill, part));
+  }
+  whole.spacing = cloud_spacing(whole, spill);
+}
+
 }  // namespace
 
 Fragment extract(const Fragment& fragment, std::span<const uint32_t> primitives) {
@@ -130,8 +197,7 @@ Fragment extract(const Fragment& fragment, std::span<const uint32_t> primitives)
   if (fragment.ids.empty()) {
     visit_vertex_arrays(appending(primitives), part.mesh, fragment.mesh);
   } else {
-    thread_local std::vector<uint32_t> numbers;
-    const auto used = copy_triangles(fragment.mesh, primitives, numbers, part.mesh);
+    const auto used = copy_triangles(fragment.mesh, primitives, part.mesh);
     appending(used)(0, part.ids, fragment.ids);
   }
   return part;
@@ -173,31 +239,19 @@ Fragment take_fragment(Spill& spill, const Spill::Handle& handle) {
   return unpack_fragment(spill.take(handle));
 }
 
-FragmentedMesh fragment_mesh(Mesh mesh, Spill& spill) {
+FragmentedMesh fragment_mesh(PagedMesh mesh, Spill& spill) {
   FragmentedMesh whole;
   whole.source = describe(mesh);
   whole.materials = std::move(mesh.materials);
   whole.textures = std::move(mesh.textures);
-  const uint32_t count = mesh.is_cloud() ? mesh.vertex_count() : mesh.triangle_count();
-  std::vector<uint32_t> numbers;
-  std::vector<uint8_t> is_used(mesh.is_cloud() ? 0 : mesh.positions.size());
-  Spacing spacing;
-  for (uint32_t first = 0; first < count; first += fragment_primitives) {
-    std::vector<uint32_t> chosen(std::min(fragment_primitives, count - first));
-    std::iota(chosen.begin(), chosen.end(), first);
-    Fragment part{empty_like(mesh), {}};
-    if (mesh.is_cloud()) {
-      visit_vertex_arrays(appending(chosen), part.mesh, mesh);
-    } else {
-      const std::vector<uint32_t> used = copy_triangles(mesh, chosen, numbers, part.mesh);
-      for (const uint32_t vertex : used) is_used[vertex] = 1;
-      part.ids.assign(used.begin(), used.end());
-      spacing.add_edges(part.mesh);
-    }
-    whole.fragments.push_back(put_fragment(spill, part));
-  }
-  whole.unused_vertices = static_cast<uint64_t>(std::ranges::count(is_used, 0));
-  whole.spacing = whole.is_cloud() ? cloud_spacing(whole, spill) : spacing.typical();
+  (mesh.is_cloud() ? fragment_points : fragment_triangles)(mesh, spill, whole);
+  return whole;
+}
+
+FragmentedMesh fragment_mesh(Mesh mesh, Spill& spill) {
+  std::vector<Texture> textures = std::exchange(mesh.textures, {});
+  FragmentedMesh whole = fragment_mesh(borrow(mesh), spill);
+  whole.textures = std::move(textures);
   return whole;
 }
 

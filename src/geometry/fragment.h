@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/spill.h"
-#include "mesh/mesh.h"
+#include "mesh/paged_mesh.h"
 
 namespace aqp {
 
@@ -49,6 +49,7 @@ struct FragmentedMesh {
 };
 
 // A parameterization is left out.
+FragmentedMesh fragment_mesh(PagedMesh mesh, Spill& spill);
 FragmentedMesh fragment_mesh(Mesh mesh, Spill& spill);
 
 }  // namespace aqp

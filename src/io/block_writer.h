@@ -26,7 +26,8 @@ class BlockWriter {
   template <class T>
   void put_prefixed(uint8_t prefix, std::span<const T> values) {
     constexpr size_t size = 1 + sizeof(T);
-    for (; !values.empty(); flush()) {
+    while (!values.empty()) {
+      if (block_size - used_ < size) flush();
       const size_t count = std::min(values.size(), (block_size - used_) / size);
       uint8_t* const start = block_.data() + used_;
       for (size_t i = 0; i < count; ++i) {

@@ -30,15 +30,15 @@ bool is_whole(double value) {
   return value == std::floor(value);
 }
 
-bool all_within(std::span<const Scalar> columns, double most, bool whole) {
-  return std::ranges::all_of(columns, [&](const Scalar& column) {
+bool all_within(std::span<const PagedScalar> columns, double most, bool whole) {
+  return std::ranges::all_of(columns, [&](const PagedScalar& column) {
     return std::ranges::all_of(column.values, [&](double value) {
       return std::isnan(value) || (value >= 0 && value <= most && (!whole || is_whole(value)));
     });
   });
 }
 
-bool are_unit_vectors(std::span<const Scalar> three) {
+bool are_unit_vectors(std::span<const PagedScalar> three) {
   constexpr double slack = 0.04;  // of the squared length, for two decimals
   size_t others = 0;
   for (size_t i = 0; i < three[0].values.size(); ++i) {
@@ -49,18 +49,18 @@ bool are_unit_vectors(std::span<const Scalar> three) {
   return others <= three[0].values.size() / 100;
 }
 
-bool are_colors(std::span<const Scalar> three) {
+bool are_colors(std::span<const PagedScalar> three) {
   return all_within(three, 255, true) || all_within(three, 1, false);
 }
 
 // Gives the names to the last three unnamed columns in a row that fit: intensity comes first.
 template <class Fits>
-void name_three(std::span<Scalar> columns, const std::array<const char*, 3>& names,
+void name_three(std::span<PagedScalar> columns, const std::array<const char*, 3>& names,
                 const Fits& fits) {
-  const auto is_unnamed = [](const Scalar& column) { return column.name.empty(); };
-  if (std::ranges::count(columns, names[0], &Scalar::name) != 0) return;
+  const auto is_unnamed = [](const PagedScalar& column) { return column.name.empty(); };
+  if (std::ranges::count(columns, names[0], &PagedScalar::name) != 0) return;
   for (size_t end = columns.size(); end >= 3; --end) {
-    const std::span<Scalar> three = columns.subspan(end - 3, 3);
+    const std::span<PagedScalar> three = columns.subspan(end - 3, 3);
     if (!std::ranges::all_of(three, is_unnamed) || !fits(three)) continue;
     for (size_t k = 0; k < 3; ++k) three[k].name = names[k];
     return;
@@ -68,15 +68,15 @@ void name_three(std::span<Scalar> columns, const std::array<const char*, 3>& nam
 }
 
 // Removes the scalars of these names and returns their values, if all are there.
-std::vector<std::vector<double>> take_scalars(Mesh& mesh,
-                                              std::initializer_list<const char*> names) {
+std::vector<PagedArray<double>> take_scalars(PagedMesh& mesh,
+                                             std::initializer_list<const char*> names) {
   const auto find = [&](const char* name) {
-    return std::ranges::find(mesh.scalars, name, &Scalar::name);
+    return std::ranges::find(mesh.scalars, name, &PagedScalar::name);
   };
   if (std::ranges::any_of(names, [&](auto name) { return find(name) == mesh.scalars.end(); })) {
     return {};
   }
-  std::vector<std::vector<double>> taken;
+  std::vector<PagedArray<double>> taken;
   for (const char* name : names) {
     taken.push_back(std::move(find(name)->values));
     mesh.scalars.erase(find(name));
@@ -84,7 +84,7 @@ std::vector<std::vector<double>> take_scalars(Mesh& mesh,
   return taken;
 }
 
-NumberType smallest_type(std::span<const double> values) {
+NumberType smallest_type(const PagedArray<double>& values) {
   for (const NumberType type : {NumberType::u8, NumberType::u16, NumberType::i32}) {
     if (holds_all(type, values)) return type;
   }
@@ -106,7 +106,8 @@ std::string column_name(std::string_view heading) {
   return std::string(heading);
 }
 
-void guess_columns(std::span<Scalar> columns, std::span<const size_t> numbers, Report& report) {
+void guess_columns(std::span<PagedScalar> columns, std::span<const size_t> numbers,
+                   Report& report) {
   std::vector<size_t> unnamed;
   for (size_t c = 0; c < columns.size(); ++c) {
     if (columns[c].name.empty()) unnamed.push_back(c);
@@ -114,7 +115,7 @@ void guess_columns(std::span<Scalar> columns, std::span<const size_t> numbers, R
   if (unnamed.empty()) return;
   name_three(columns, {"nx", "ny", "nz"}, are_unit_vectors);
   // Opaque alpha, which would otherwise be taken for blue.
-  Scalar& last = columns.back();
+  PagedScalar& last = columns.back();
   const auto is_full = [](double value) { return value == 255; };
   if (unnamed.size() > 3 && last.name.empty() && std::ranges::all_of(last.values, is_full) &&
       are_colors(columns.last(4).first(3))) {
@@ -135,13 +136,13 @@ void guess_columns(std::span<Scalar> columns, std::span<const size_t> numbers, R
               fmt::join(guesses, ","));
 }
 
-void promote_columns(Mesh& mesh, Report& report) {
+void promote_columns(PagedMesh& mesh, Report& report) {
   if (const auto n = take_scalars(mesh, {"nx", "ny", "nz"}); !n.empty()) {
     for (size_t v = 0; v < n[0].size(); ++v) mesh.normals.emplace_back(n[0][v], n[1][v], n[2][v]);
   }
   if (const auto c = take_scalars(mesh, {"r", "g", "b"}); !c.empty()) {
     const auto alpha = take_scalars(mesh, {"a"});
-    RawColors colors;
+    RawColors colors(mesh.paging);
     uint64_t blanks = 0;
     for (size_t v = 0; v < c[0].size(); ++v) {
       blanks += std::isnan(c[0][v] + c[1][v] + c[2][v]);
@@ -151,7 +152,7 @@ void promote_columns(Mesh& mesh, Report& report) {
     if (blanks != 0)
       report.loss("took the missing colour values of {} as zero", counted(blanks, "point"));
   }
-  for (Scalar& scalar : mesh.scalars) scalar.type = smallest_type(scalar.values);
+  for (PagedScalar& scalar : mesh.scalars) scalar.type = smallest_type(scalar.values);
 }
 
 }  // namespace aqp

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/report.h"
-#include "mesh/mesh.h"
+#include "mesh/paged_mesh.h"
 
 namespace aqp {
 
@@ -16,10 +16,10 @@ namespace aqp {
 std::string column_name(std::string_view heading);
 
 // Names the scalars that have no name, and reports that as a guess.
-void guess_columns(std::span<Scalar> columns, std::span<const size_t> numbers, Report& report);
+void guess_columns(std::span<PagedScalar> columns, std::span<const size_t> numbers, Report& report);
 
 // Turns the scalars nx, ny, nz into normals and r, g, b, a into colours, and gives each of the
 // others the smallest type that holds it.
-void promote_columns(Mesh& mesh, Report& report);
+void promote_columns(PagedMesh& mesh, Report& report);
 
 }  // namespace aqp

@@ -8,28 +8,29 @@
 
 namespace aqp {
 
-Mesh read_gltf(Source& source, const ReadOptions& options, Report& report);
-Mesh read_las(Source& source, const ReadOptions& options, Report& report);
-Mesh read_obj(Source& source, const ReadOptions& options, Report& report);
-Mesh read_off(Source& source, const ReadOptions& options, Report& report);
-Mesh read_ply(Source& source, const ReadOptions& options, Report& report);
-Mesh read_stl(Source& source, const ReadOptions& options, Report& report);
-Mesh read_text_cloud(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_gltf(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_las(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_obj(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_off(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_ply(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_stl(Source& source, const ReadOptions& options, Report& report);
+PagedMesh read_text_cloud(Source& source, const ReadOptions& options, Report& report);
 
 // write_mesh() has already reported what the format cannot carry.
 void write_glb(const Mesh& mesh, Output& output, Report& report);
-void write_obj(const Mesh& mesh, Output& output, Report& report);
-void write_off(const Mesh& mesh, Output& output, Report& report);
-void write_ply(const Mesh& mesh, Output& output, Report& report);
-void write_stl(const Mesh& mesh, Output& output, Report& report);
-void write_xyz(const Mesh& mesh, Output& output, Report& report);
+void write_obj(const PagedMesh& mesh, Output& output, Report& report);
+void write_off(const PagedMesh& mesh, Output& output, Report& report);
+void write_ply(const PagedMesh& mesh, Output& output, Report& report);
+void write_stl(const PagedMesh& mesh, Output& output, Report& report);
+void write_xyz(const PagedMesh& mesh, Output& output, Report& report);
 
-inline bool has_alpha(std::span<const Rgba> colors) {
+template <class Colors>
+bool has_alpha(const Colors& colors) {
   return std::ranges::any_of(colors, [](const Rgba& color) { return color.a != 255; });
 }
 
 // Whether any is more than a name.
-inline bool has_visible_materials(const Mesh& mesh) {
+inline bool has_visible_materials(const PagedMesh& mesh) {
   return std::ranges::any_of(mesh.materials, [](const Material& material) {
     return material.color != vec4(1) || material.texture != none;
   });

@@ -106,9 +106,9 @@ class Primitive {
 class SceneReader {
  public:
   SceneReader(Source& source, const ReadOptions& options, Report& report)
-      : document_(source, options.base), report_(report) {}
+      : document_(source, options.base), report_(report), builder_(options.paging) {}
 
-  Mesh read() && {
+  PagedMesh read() && {
     check_extensions();
     add_scene();
     for (const char* part : {"animations", "skins"}) {
@@ -355,7 +355,7 @@ class SceneReader {
   const Node& root_ = document_.root();
   Report& report_;
   MeshBuilder builder_;
-  Mesh& mesh_ = builder_.mesh;
+  PagedMesh& mesh_ = builder_.mesh;
   std::map<const Node*, Look> looks_;
   std::map<const Node*, uint32_t> textures_;
   std::set<std::string> dropped_;
@@ -366,7 +366,7 @@ class SceneReader {
 
 namespace aqp {
 
-Mesh read_gltf(Source& source, const ReadOptions& options, Report& report) {
+PagedMesh read_gltf(Source& source, const ReadOptions& options, Report& report) {
   try {
     return gltf::SceneReader(source, options, report).read();
   } catch (const gltf::Node::exception& error) {

@@ -120,7 +120,7 @@ LasHeader read_header(Source& source) {
 
 }  // namespace
 
-Mesh read_las(Source& source, const ReadOptions& /*options*/, Report& report) {
+PagedMesh read_las(Source& source, const ReadOptions& options, Report& report) {
   const LasHeader header = read_header(source);
   const PointFormat& format = point_formats[header.format];
   if (header.has_coordinate_system) {
@@ -128,11 +128,11 @@ Mesh read_las(Source& source, const ReadOptions& /*options*/, Report& report) {
   }
   if (header.record_size > format.size) report.loss("dropped the points' waveforms or extra bytes");
 
-  MeshBuilder builder;
-  Mesh& mesh = builder.mesh;
+  MeshBuilder builder(options.paging);
+  PagedMesh& mesh = builder.mesh;
   const std::vector<Field> fields = fields_of(header.format);
-  for (const Field& field : fields) mesh.scalars.push_back({field.name, field.type, {}});
-  RawColors colors;
+  for (const Field& field : fields) mesh.add_scalar(field.name, field.type);
+  RawColors colors(options.paging);
   bool has_color = false;
   for (uint64_t point = 0; point < header.count; ++point) {
     const ByteSpan record = source.peek(header.record_size);
@@ -155,7 +155,7 @@ Mesh read_las(Source& source, const ReadOptions& /*options*/, Report& report) {
     }
     source.consume(header.record_size);
   }
-  std::erase_if(mesh.scalars, [](const Scalar& scalar) { return scalar.values.empty(); });
+  std::erase_if(mesh.scalars, [](const PagedScalar& scalar) { return scalar.values.empty(); });
   if (has_color) mesh.colors = colors.scaled(255);
   return std::move(builder).finish(report);
 }

@@ -10,7 +10,7 @@
 #include "base/limits.h"
 #include "io/text.h"
 #include "io/triangulate.h"
-#include "mesh/edit.h"
+#include "mesh/arrays.h"
 
 namespace aqp {
 namespace {
@@ -22,12 +22,11 @@ bool is_finite(const Vector& v) {
 
 // Page faults would otherwise take longer than the reading does.
 template <class T>
-void reserve_in_huge_pages(std::vector<T>& values, size_t count) {
+void reserve_in_huge_pages(PagedArray<T>& values, size_t count) {
   constexpr size_t huge_page = 2 << 20;
-  values.reserve(count);
-  void* start = values.data();
+  void* start = values.reserve(count);
   size_t size = count * sizeof(T);
-  if (std::align(huge_page, huge_page, start, size)) madvise(start, size, MADV_HUGEPAGE);
+  if (start && std::align(huge_page, huge_page, start, size)) madvise(start, size, MADV_HUGEPAGE);
 }
 
 // The largest magnitude of any component.
@@ -51,46 +50,76 @@ dvec3 choose_origin(const Box& box) {
   return glm::round(box.center() / step) * step;
 }
 
-void drop_non_finite_vertices(Mesh& mesh, Report& report) {
-  if (std::ranges::all_of(mesh.positions, [](const vec3& p) { return is_finite(p); })) return;
-  std::vector<uint32_t> kept;
-  std::vector<uint32_t> renumbered(mesh.positions.size(), none);
-  for (uint32_t v = 0; v < mesh.vertex_count(); ++v) {
-    if (!is_finite(mesh.positions[v])) continue;
-    renumbered[v] = static_cast<uint32_t>(kept.size());
-    kept.push_back(v);
+// For visit_vertex_arrays() and the like: keeps the values whose entry in `marks` passes.
+template <class Mark, class IsKept>
+auto keeping(const PagedArray<Mark>& marks, const IsKept& is_kept) {
+  return [&marks, is_kept]<class T>(const T& /*blank*/, PagedArray<T>& values) {
+    PagedArray<T> kept(values.paging());
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (is_kept(marks[i])) kept.push_back(values[i]);
+    }
+    values = std::move(kept);
+  };
+}
+
+void drop_non_finite_vertices(PagedMesh& mesh, Report& report) {
+  if (std::ranges::all_of(mesh.positions, is_finite<vec3>)) return;
+  PagedArray<uint32_t> numbers(mesh.paging);
+  uint32_t kept = 0;
+  for (const vec3& p : mesh.positions) numbers.push_back(is_finite(p) ? kept++ : none);
+  visit_vertex_arrays(keeping(numbers, [](uint32_t number) { return number != none; }), mesh);
+  if (mesh.parameterization) {
+    std::vector<DomainPoint>& points = mesh.parameterization->points;
+    for (size_t v = 0; v < numbers.size(); ++v) {
+      if (numbers[v] != none) points[numbers[v]] = points[v];
+    }
+    points.resize(kept);
   }
-  select_vertices(mesh, kept);
-  for (Triangle& t : mesh.triangles) t = {renumbered[t[0]], renumbered[t[1]], renumbered[t[2]]};
-  const uint32_t broken = remove_triangles(
-      mesh, [&](uint32_t t) { return std::ranges::max(mesh.triangles[t]) == none; });
+
+  renumber(mesh.triangles, numbers);
+  const auto keep_whole =
+      keeping(mesh.triangles, [](const Triangle& t) { return std::ranges::max(t) != none; });
+  const size_t triangles = mesh.triangles.size();
+  visit_triangle_attributes(keep_whole, mesh);
+  keep_whole(Triangle{}, mesh.triangles);
+  const size_t broken = triangles - mesh.triangles.size();
   report.loss("dropped {} with a NaN or infinite coordinate{}",
-              counted(renumbered.size() - kept.size(), "point"),
+              counted(numbers.size() - kept, "point"),
               broken == 0 ? "" : ", and " + counted(broken, "triangle") + " on them");
 }
 
-void clear_non_finite_attributes(Mesh& mesh, Report& report) {
-  uint64_t normals = 0;
-  for (vec3& normal : mesh.normals) {
-    if (is_finite(normal)) continue;
-    normal = vec3(0);
-    ++normals;
-  }
-  if (normals != 0) report.warn("set {} to zero", counted(normals, "NaN or infinite normal"));
-  uint64_t uvs = 0;
-  for (auto& corners : mesh.uvs) {
-    for (vec2& uv : corners) {
-      if (is_finite(uv)) continue;
-      uv = vec2(0);
-      ++uvs;
-    }
-  }
-  if (uvs != 0) report.warn("set {} to zero", counted(uvs, "NaN or infinite UV"));
+void clear_non_finite_attributes(PagedMesh& mesh, Report& report) {
+  uint64_t cleared = 0;
+  const auto clear = [&]<class Vector>(Vector& value) {
+    if (is_finite(value)) return;
+    value = Vector(0);
+    ++cleared;
+  };
+  mesh.normals.update(clear);
+  if (cleared != 0) report.warn("set {} to zero", counted(cleared, "NaN or infinite normal"));
+  cleared = 0;
+  mesh.uvs.update([&](auto& corners) { std::ranges::for_each(corners, clear); });
+  if (cleared != 0) report.warn("set {} to zero", counted(cleared, "NaN or infinite UV"));
+}
+
+// Calls visit(corner) for each corner of the polygon that add_polygon() made this fan of.
+template <class Corners, class Visit>
+void visit_fan(const PagedArray<Corners>& fans, size_t first, size_t corners, const Visit& visit) {
+  for (const auto& corner : fans[first]) visit(corner);
+  for (size_t t = first + 1; t < first + corners - 2; ++t) visit(fans[t][2]);
+}
+
+template <class Corner>
+void recut_fan(PagedArray<std::array<Corner, 3>>& fans, size_t first,
+               std::span<const Triangle> ears) {
+  std::vector<Corner> corners;
+  visit_fan(fans, first, ears.size() + 2, [&](const Corner& corner) { corners.push_back(corner); });
+  for (const auto& [a, b, c] : ears) fans.edit(first++) = {corners[a], corners[b], corners[c]};
 }
 
 }  // namespace
 
-std::vector<Rgba> RawColors::scaled(float least_full) const {
+PagedArray<Rgba> RawColors::scaled(float least_full) const {
   vec4 highest(0);
   for (const vec4& color : colors_) highest = glm::max(highest, color);
   const auto full_for = [&](float value) {
@@ -107,17 +136,21 @@ std::vector<Rgba> RawColors::scaled(float least_full) const {
   // Some files give 8-bit colours with an alpha from 0 to 1.
   const vec4 factor = 255.0f / vec4(full, full, full, full_for(highest.a));
 
-  std::vector<Rgba> bytes(colors_.size());
-  for (size_t i = 0; i < bytes.size(); ++i) {
+  PagedArray<Rgba> bytes(colors_.paging());
+  bytes.reserve(colors_.size());
+  for (const vec4& color : colors_) {
+    Rgba rounded;
     for (int c = 0; c < 4; ++c) {
-      const float value = colors_[i][c] == opaque ? 255 : colors_[i][c] * factor[c];
-      bytes[i][c] = value > 0 ? static_cast<uint8_t>(std::lrint(std::min(value, 255.0f))) : 0;
+      const float value = color[c] == opaque ? 255 : color[c] * factor[c];
+      rounded[c] = value > 0 ? static_cast<uint8_t>(std::lrint(std::min(value, 255.0f))) : 0;
     }
+    bytes.push_back(rounded);
   }
   return bytes;
 }
 
 void MeshBuilder::reserve_vertices(size_t count) {
+  reserved_vertices_ = count;
   reserve_in_huge_pages(mesh.positions, count);
 }
 
@@ -127,8 +160,8 @@ void MeshBuilder::reserve_triangles(size_t count) {
 
 void MeshBuilder::keep_precise(const dvec3& position) {
   if (precise_.empty()) {
-    reserve_in_huge_pages(precise_, mesh.positions.capacity());
-    precise_.assign(mesh.positions.begin(), mesh.positions.end());
+    reserve_in_huge_pages(precise_, reserved_vertices_);
+    for (const vec3& earlier : mesh.positions) precise_.push_back(earlier);
   }
   precise_.push_back(position);
 }
@@ -149,26 +182,17 @@ void MeshBuilder::set_material(size_t first, uint32_t material) {
   mesh.triangle_materials.resize(mesh.triangles.size(), material);
 }
 
-void MeshBuilder::set_vertex_uvs(std::span<const vec2> uvs) {
+void MeshBuilder::set_vertex_uvs(const PagedArray<vec2>& uvs) {
   if (uvs.empty()) return;
-  for (const Triangle& t : mesh.triangles) mesh.uvs.push_back({uvs[t[0]], uvs[t[1]], uvs[t[2]]});
-  if (!mesh.is_cloud()) return;
+  if (!mesh.is_cloud()) {
+    Lookup<vec2> uv = corner_lookup(uvs, mesh.triangles);
+    for (const Triangle& t : mesh.triangles) mesh.uvs.push_back({uv(t[0]), uv(t[1]), uv(t[2])});
+    return;
+  }
   for (const int axis : {0, 1}) {
-    mesh.scalars.push_back({axis == 0 ? "s" : "t", Scalar::Type::f32, {}});
+    mesh.add_scalar(axis == 0 ? "s" : "t", Scalar::Type::f32);
     for (const vec2& uv : uvs) mesh.scalars.back().values.push_back(uv[axis]);
   }
-}
-
-void MeshBuilder::complete_arrays() {
-  const auto complete = []<class T>(std::vector<T>& values, size_t count, const T& blank) {
-    if (!values.empty()) values.resize(count, blank);
-  };
-  complete(mesh.normals, mesh.positions.size(), vec3(0));
-  complete(mesh.colors, mesh.positions.size(), Rgba(255));
-  for (Scalar& scalar : mesh.scalars) scalar.values.resize(mesh.positions.size());
-  complete(mesh.uvs, mesh.triangles.size(), {});
-  complete(mesh.triangle_materials, mesh.triangles.size(), none);
-  complete(mesh.triangle_colors, mesh.triangles.size(), Rgba(255));
 }
 
 void MeshBuilder::settle_origin(Report& report) {
@@ -188,42 +212,35 @@ void MeshBuilder::settle_origin(Report& report) {
 
   mesh.origin = origin;
   double worst = 0;
-  for (size_t v = 0; v < precise_.size(); ++v) {
-    const dvec3 local = precise_[v] - origin;
-    mesh.positions[v] = vec3(local);
-    if (is_finite(mesh.positions[v]))
-      worst = std::max(worst, reach(dvec3(mesh.positions[v]) - local));
-  }
+  auto precise = precise_.begin();
+  mesh.positions.update([&](vec3& position) {
+    const dvec3 local = *precise - origin;
+    ++precise;
+    position = vec3(local);
+    if (is_finite(position)) worst = std::max(worst, reach(dvec3(position) - local));
+  });
   if (worst > half_millimetre) {
     report.loss("coordinates moved by up to {:.2g}, as the model is so wide; cut it into tiles",
                 worst);
   }
 }
 
-void MeshBuilder::recut_concave(const Polygon& polygon) {
-  // Corner k of the polygon, in the fan that add_polygon() made.
-  const auto corner = [&](const auto& fans, size_t k) {
-    return k < 2 ? fans[polygon.first_triangle][k] : fans[polygon.first_triangle + k - 2][2];
-  };
-  std::vector<dvec3> outline(polygon.corners);
-  for (size_t k = 0; k < outline.size(); ++k)
-    outline[k] = mesh.positions[corner(mesh.triangles, k)];
-  if (fan_covers(outline)) return;
-
-  const std::vector<Triangle> ears = clip_ears(outline);
-  const auto recut = [&]<class Corners>(std::vector<Corners>& fans) {
-    std::vector<Corners> cut;
-    cut.reserve(ears.size());
-    for (const Triangle& ear : ears) {
-      cut.push_back({corner(fans, ear[0]), corner(fans, ear[1]), corner(fans, ear[2])});
-    }
-    std::ranges::copy(cut, &fans[polygon.first_triangle]);
-  };
-  recut(mesh.triangles);
-  if (!mesh.uvs.empty()) recut(mesh.uvs);
+void MeshBuilder::recut_concave_polygons() {
+  Lookup<vec3> position(mesh.positions, [&](const auto& ask) {
+    for (const auto& [first, corners] : polygons_) visit_fan(mesh.triangles, first, corners, ask);
+  });
+  std::vector<dvec3> outline;
+  for (const auto& [first, corners] : polygons_) {
+    outline.clear();
+    visit_fan(mesh.triangles, first, corners, [&](uint32_t v) { outline.push_back(position(v)); });
+    if (fan_covers(outline)) continue;
+    const std::vector<Triangle> ears = clip_ears(outline);
+    recut_fan(mesh.triangles, first, ears);
+    if (!mesh.uvs.empty()) recut_fan(mesh.uvs, first, ears);
+  }
 }
 
-Mesh MeshBuilder::finish(Report& report) && {
+PagedMesh MeshBuilder::finish(Report& report) && {
   if (mesh.positions.size() > limits::vertices || mesh.triangles.size() > limits::triangles) {
     fail(Fault::limit, "more than {} vertices or {} triangles; cut the model into tiles",
          limits::vertices, limits::triangles);
@@ -231,9 +248,10 @@ Mesh MeshBuilder::finish(Report& report) && {
   if (short_faces_ != 0) {
     report.loss("dropped {} with fewer than three corners", counted(short_faces_, "face"));
   }
-  complete_arrays();
+  complete_arrays(mesh);
   if (!precise_.empty()) settle_origin(report);
-  for (const Polygon& polygon : polygons_) recut_concave(polygon);
+  precise_.clear();
+  if (!polygons_.empty()) recut_concave_polygons();
   drop_non_finite_vertices(mesh, report);
   clear_non_finite_attributes(mesh, report);
   if (mesh.positions.empty()) fail(Fault::unsuitable, "holds no points; export the model again");

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/report.h"
-#include "mesh/mesh.h"
+#include "mesh/paged_mesh.h"
 
 namespace aqp {
 
@@ -14,6 +14,8 @@ namespace aqp {
 class RawColors {
  public:
   static constexpr float opaque = -1;  // for an alpha that the file does not give
+
+  explicit RawColors(const Paging& paging) : colors_(paging) {}
 
   void add(const vec4& color) { colors_.push_back(color); }
   // Gives white to those that are missing up to `count`.
@@ -24,10 +26,10 @@ class RawColors {
     add(vec4(channels[0], channels[1], channels[2], channels.size() > 3 ? channels[3] : opaque));
   }
   // Full brightness is the first of 1, 255 and 65535 that is at least `least_full` and fits all.
-  std::vector<Rgba> scaled(float least_full = 1) const;
+  PagedArray<Rgba> scaled(float least_full = 1) const;
 
  private:
-  std::vector<vec4> colors_;
+  PagedArray<vec4> colors_;
 };
 
 // Each channel brought into 0 to 1; a NaN becomes 0.
@@ -39,7 +41,9 @@ class MeshBuilder {
  public:
   // A reader fills in all but the positions and triangles itself. An array that it leaves short is
   // completed with blanks: no normal, white, no material.
-  Mesh mesh;
+  PagedMesh mesh;
+
+  explicit MeshBuilder(const Paging& paging) : mesh(paging) {}
 
   // For counts that the size of the input bears out.
   void reserve_vertices(size_t count);
@@ -60,9 +64,9 @@ class MeshBuilder {
 
   // For a format that has a UV for each vertex; call it once all faces are in. A cloud has no
   // corners, and keeps them as the scalars s and t.
-  void set_vertex_uvs(std::span<const vec2> uvs);
+  void set_vertex_uvs(const PagedArray<vec2>& uvs);
 
-  Mesh finish(Report& report) &&;
+  PagedMesh finish(Report& report) &&;
 
  private:
   struct Polygon {
@@ -71,12 +75,12 @@ class MeshBuilder {
   };
 
   void keep_precise(const dvec3& position);
-  void complete_arrays();
   void settle_origin(Report& report);
-  void recut_concave(const Polygon& polygon);
+  void recut_concave_polygons();
 
-  std::vector<dvec3> precise_;     // every position, once one has come that no float holds
-  std::vector<Polygon> polygons_;  // are fans until the positions are known
+  PagedArray<dvec3> precise_{mesh.paging};  // every position, once one has come that no float holds
+  PagedArray<Polygon> polygons_{mesh.paging};  // are fans until the positions are known
+  size_t reserved_vertices_ = 0;
   uint64_t short_faces_ = 0;
 };
 

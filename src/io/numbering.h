@@ -13,6 +13,11 @@ namespace aqp {
 template <class Key>
 class Numbering {
  public:
+  // At the moment that both arrays grow.
+  static constexpr size_t most_bytes_a_key = 10 * sizeof(uint32_t) + 3 * sizeof(Key);
+
+  static size_t hash(const Key& key) { return std::hash<std::string_view>()(bits(key)); }
+
   uint32_t operator()(const Key& key) {
     if (2 * keys_.size() >= slots_.size()) grow();
     uint32_t& slot = slot_for(key);
@@ -31,7 +36,7 @@ class Numbering {
   }
 
   uint32_t& slot_for(const Key& key) {
-    for (size_t at = std::hash<std::string_view>()(bits(key));; ++at) {
+    for (size_t at = hash(key);; ++at) {
       uint32_t& slot = slots_[at & (slots_.size() - 1)];
       if (slot == none || bits(keys_[slot]) == bits(key)) return slot;
     }

@@ -8,7 +8,8 @@
 #include <cstring>
 #include <limits>
 
-#include "mesh/mesh.h"
+#include "mesh/arrays.h"
+#include "mesh/paged_mesh.h"
 
 namespace aqp {
 
@@ -46,7 +47,7 @@ constexpr bool is_integer(NumberType type) {
 }
 
 // Whether an integer type holds each value exactly.
-inline bool holds_all(NumberType type, std::span<const double> values) {
+inline bool holds_all(NumberType type, const PagedArray<double>& values) {
   return with_number_type(type, [&]<class T>(T) {
     return std::ranges::all_of(values, [](double value) {
       return value >= std::numeric_limits<T>::lowest() && value <= std::numeric_limits<T>::max() &&
@@ -61,11 +62,6 @@ T load(const uint8_t* at, std::endian order = std::endian::little) {
   std::memcpy(bytes.data(), at, sizeof(T));
   if (order != std::endian::native) std::reverse(bytes.begin(), bytes.end());
   return std::bit_cast<T>(bytes);
-}
-
-template <class T>
-ByteSpan bytes_of(const std::vector<T>& values) {
-  return {reinterpret_cast<const uint8_t*>(values.data()), values.size() * sizeof(T)};
 }
 
 inline double load_number(NumberType type, const uint8_t* at,

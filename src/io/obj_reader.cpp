@@ -13,8 +13,10 @@ namespace {
 
 // What the corners of faces name by one of their three indices.
 struct CornerIndices {
+  explicit CornerIndices(const Paging& paging) : of_triangle(paging) {}
+
   std::vector<uint32_t> of_face;
-  std::vector<Triangle> of_triangle;  // `none` where not given; stops after the last that has any
+  PagedArray<Triangle> of_triangle;  // `none` where not given; stops after the last that has any
 
   // In the order that MeshBuilder::add_polygon makes triangles.
   void add_fan(size_t first_triangle, size_t corners) {
@@ -27,17 +29,31 @@ struct CornerIndices {
   }
 };
 
+// A Mesh has one normal for each vertex, and splitting vertices would cut the surface.
+struct VertexNormal {
+  vec3 first{0};
+  vec3 sum{0};
+  bool is_crease = false;
+
+  void add(const vec3& normal) {
+    if (first == vec3(0)) first = normal;
+    is_crease |= first != normal;
+    sum += normal;
+  }
+  vec3 mean() const { return is_crease ? normalize_or(sum, first) : first; }
+};
+
 class ObjReader {
  public:
   ObjReader(Source& source, const ReadOptions& options, Report& report)
-      : lines_(source), options_(options), report_(report) {
+      : lines_(source), options_(options), report_(report), builder_(options.paging) {
     // About what a scan of this size has. What is not used is never touched, and costs nothing.
     const size_t vertices = std::min<uint64_t>(source.known_remaining() / 56, 1 << 25);
     builder_.reserve_vertices(vertices);
     builder_.reserve_triangles(2 * vertices);
   }
 
-  Mesh read() && {
+  PagedMesh read() && {
     for (std::string_view line; next_statement(line);) {
       read_statement(line);
       lines_.skim(
@@ -221,16 +237,28 @@ class ObjReader {
     library_is_missing_ = true;
   }
 
-  template <class T>
-  T look_up(const std::vector<T>& values, uint32_t index, std::string_view what) {
-    if (index < values.size()) return values[index];
-    if (index != none) report_.loss("some faces name {} that are not there", what);
-    return T(0);
+  // Calls visit(triangle, values) with the values that its corners name, or zeros.
+  template <class T, class Visit>
+  void look_up(const PagedArray<T>& values, const PagedArray<Triangle>& indices,
+               std::string_view what, const Visit& visit) {
+    Lookup<T> lookup(values, [&](const auto& ask) {
+      for (const Triangle& triangle : indices) {
+        for (const uint32_t index : triangle) {
+          if (index < values.size()) ask(index);
+        }
+      }
+    });
+    const auto value = [&](uint32_t index) {
+      if (index < values.size()) return lookup(index);
+      if (index != none) report_.loss("some faces name {} that are not there", what);
+      return T(0);
+    };
+    size_t number = 0;
+    for (const auto& [a, b, c] : indices) visit(number++, {value(a), value(b), value(c)});
   }
 
-  // A Mesh has one normal for each vertex, and splitting vertices would cut the surface.
   void settle_normals() {
-    const std::vector<Triangle>& indices = normal_indices_.of_triangle;
+    const PagedArray<Triangle>& indices = normal_indices_.of_triangle;
     if (indices.empty() && normals_.size() == mesh_.positions.size()) {
       mesh_.normals = std::move(normals_);
       return;
@@ -238,35 +266,35 @@ class ObjReader {
     if (indices.empty() && !normals_.empty()) report_.loss("dropped normals that no face names");
     if (indices.empty()) return;
 
-    mesh_.normals.assign(mesh_.positions.size(), vec3(0));
-    std::vector<vec3> sums = mesh_.normals;
-    std::vector<bool> is_crease(sums.size());
-    for (size_t t = 0; t < indices.size(); ++t) {
-      for (size_t k = 0; k < 3; ++k) {
-        const vec3 normal = look_up(normals_, indices[t][k], "normals");
-        if (!(squared_length(normal) > 0)) continue;
-        const uint32_t v = mesh_.triangles[t][k];
-        if (mesh_.normals[v] == vec3(0)) mesh_.normals[v] = normal;
-        if (mesh_.normals[v] != normal) is_crease[v] = true;
-        sums[v] += normal;
-      }
-    }
+    const auto walk_corners = [&](const auto& give) {
+      look_up(normals_, indices, "normals", [&](size_t t, const std::array<vec3, 3>& normals) {
+        const Triangle vertices = mesh_.triangles[t];
+        for (size_t k = 0; k < 3; ++k) {
+          if (squared_length(normals[k]) > 0) give(vertices[k], normals[k]);
+        }
+      });
+    };
     uint64_t creases = 0;
-    for (size_t v = 0; v < sums.size(); ++v) {
-      if (!is_crease[v]) continue;
-      mesh_.normals[v] = normalize_or(sums[v], mesh_.normals[v]);
-      ++creases;
-    }
+    const auto average = [&](size_t first, size_t count, const auto& walk) {
+      std::vector<VertexNormal> normals(count);
+      walk([&](uint32_t vertex, const vec3& normal) { normals[vertex - first].add(normal); });
+      for (const VertexNormal& normal : normals) {
+        mesh_.normals.push_back(normal.mean());
+        creases += normal.is_crease;
+      }
+    };
+    mesh_.normals.reserve(mesh_.positions.size());
+    const TableRanges ranges(mesh_.paging, mesh_.positions.size(), sizeof(VertexNormal));
+    serve_by_range<vec3>(mesh_.paging, ranges, walk_corners, average);
     if (creases == 0) return;
     report_.loss("averaged the normals at {} where faces disagree",
                  counted(creases, "vertex", "vertices"));
   }
 
   void settle_uvs() {
-    for (const Triangle& t : uv_indices_.of_triangle) {
-      mesh_.uvs.push_back(
-          {look_up(uvs_, t[0], "UVs"), look_up(uvs_, t[1], "UVs"), look_up(uvs_, t[2], "UVs")});
-    }
+    mesh_.uvs.reserve(uv_indices_.of_triangle.size());
+    look_up(uvs_, uv_indices_.of_triangle, "UVs",
+            [&](size_t /*triangle*/, const std::array<vec2, 3>& uvs) { mesh_.uvs.push_back(uvs); });
     if (mesh_.uvs.empty() && !uvs_.empty()) report_.loss("dropped UVs that no face names");
   }
 
@@ -314,7 +342,7 @@ class ObjReader {
     for (size_t t = 0; t < std::min(mesh_.uvs.size(), mesh_.triangle_materials.size()); ++t) {
       const uint32_t m = mesh_.triangle_materials[t];
       if (m == none || !sources[m]) continue;
-      for (vec2& uv : mesh_.uvs[t]) uv = uv * sources[m]->uv_scale + sources[m]->uv_offset;
+      for (vec2& uv : mesh_.uvs.edit(t)) uv = uv * sources[m]->uv_scale + sources[m]->uv_offset;
     }
   }
 
@@ -322,14 +350,14 @@ class ObjReader {
   const ReadOptions& options_;
   Report& report_;
   MeshBuilder builder_;
-  Mesh& mesh_ = builder_.mesh;
+  PagedMesh& mesh_ = builder_.mesh;
 
-  RawColors colors_;
-  std::vector<Rgba> polypaint_;
-  std::vector<vec3> normals_;
-  std::vector<vec2> uvs_;
-  CornerIndices normal_indices_;
-  CornerIndices uv_indices_;
+  RawColors colors_{mesh_.paging};
+  PagedArray<Rgba> polypaint_{mesh_.paging};
+  PagedArray<vec3> normals_{mesh_.paging};
+  PagedArray<vec2> uvs_{mesh_.paging};
+  CornerIndices normal_indices_{mesh_.paging};
+  CornerIndices uv_indices_{mesh_.paging};
   uint32_t highest_vertex_ = 0;  // that a face names, from 1
   uint64_t highest_line_ = 0;
 
@@ -347,7 +375,7 @@ class ObjReader {
 
 }  // namespace
 
-Mesh read_obj(Source& source, const ReadOptions& options, Report& report) {
+PagedMesh read_obj(Source& source, const ReadOptions& options, Report& report) {
   return ObjReader(source, options, report).read();
 }
 

@@ -3,10 +3,10 @@
 
 #include "io/formats.h"
 #include "io/mtl.h"
-#include "io/numbering.h"
 #include "io/side_files.h"
 #include "io/text.h"
 #include "io/text_writer.h"
+#include "io/welder.h"
 
 namespace aqp {
 namespace {
@@ -28,7 +28,7 @@ std::string place_under_free_name(Output& output, ByteSpan contents, const NextN
   return name;
 }
 
-Library write_library(const Mesh& mesh, Output& output, Report& report) {
+Library write_library(const PagedMesh& mesh, Output& output, Report& report) {
   std::vector<std::string> files;
   std::vector<std::string> textures;
   for (const Texture& texture : mesh.textures) {
@@ -54,10 +54,10 @@ Library write_library(const Mesh& mesh, Output& output, Report& report) {
   return library;
 }
 
-void write_vertices(const Mesh& mesh, TextWriter& out) {
+void write_vertices(const PagedMesh& mesh, TextWriter& out) {
   constexpr float steps = 10'000;  // four decimals tell 256 levels apart
   for (uint32_t v = 0; v < mesh.vertex_count(); ++v) {
-    out.word("v").position(v);
+    out.word("v").position(mesh.positions[v]);
     if (!mesh.colors.empty()) out.numbers(glm::round(vec3(mesh.colors[v]) * (steps / 255)) / steps);
     out.end_line();
   }
@@ -65,18 +65,18 @@ void write_vertices(const Mesh& mesh, TextWriter& out) {
 }
 
 // Returns the numbers of each triangle's UVs.
-std::vector<Triangle> write_uvs(const Mesh& mesh, TextWriter& out) {
-  Numbering<vec2> uvs;
-  std::vector<Triangle> numbers;
+PagedArray<Triangle> write_uvs(const PagedMesh& mesh, TextWriter& out) {
+  Welder<vec2> uvs(mesh.paging);
+  PagedArray<Triangle> numbers(mesh.paging);
   numbers.reserve(mesh.uvs.size());
   for (const auto& uv : mesh.uvs) numbers.push_back({uvs(uv[0]), uvs(uv[1]), uvs(uv[2])});
-  for (const vec2& uv : uvs.keys()) out.word("vt").numbers(uv).end_line();
+  for (const vec2& uv : std::move(uvs).finish(numbers)) out.word("vt").numbers(uv).end_line();
   return numbers;
 }
 
 }  // namespace
 
-void write_obj(const Mesh& mesh, Output& output, Report& report) {
+void write_obj(const PagedMesh& mesh, Output& output, Report& report) {
   std::optional<Library> library;
   if (!mesh.triangle_materials.empty() && output.is_file()) {
     library = write_library(mesh, output, report);
@@ -84,13 +84,14 @@ void write_obj(const Mesh& mesh, Output& output, Report& report) {
     report.loss("dropped the materials and textures, which OBJ keeps in side files; use -o");
   }
 
-  TextWriter out(output.sink(), mesh);
+  TextWriter out(output.sink(), mesh.origin);
   if (library) out.word("mtllib").word(library->file).end_line();
   write_vertices(mesh, out);
-  const std::vector<Triangle> uvs = write_uvs(mesh, out);
+  const PagedArray<Triangle> uvs = write_uvs(mesh, out);
+  uint32_t material = none;
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
-    if (library && (t == 0 || mesh.triangle_materials[t] != mesh.triangle_materials[t - 1])) {
-      const uint32_t material = mesh.triangle_materials[t];
+    if (library && (t == 0 || mesh.triangle_materials[t] != material)) {
+      material = mesh.triangle_materials[t];
       out.word("usemtl").word(material == none ? library->names.back() : library->names[material]);
       out.end_line();
     }

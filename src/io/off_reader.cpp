@@ -9,9 +9,10 @@ namespace {
 
 class OffReader {
  public:
-  OffReader(Source& source, Report& report) : lines_(source), report_(report) {}
+  OffReader(Source& source, const Paging& paging, Report& report)
+      : lines_(source), report_(report), builder_(paging) {}
 
-  Mesh read() && {
+  PagedMesh read() && {
     read_keyword();
     vertex_count_ = read_count();
     const uint32_t face_count = read_count();
@@ -122,17 +123,17 @@ class OffReader {
   bool has_uvs_ = false;
   uint32_t vertex_count_ = 0;
   MeshBuilder builder_;
-  RawColors vertex_colors_;
-  RawColors face_colors_;
-  std::vector<vec2> uvs_;
+  RawColors vertex_colors_{builder_.mesh.paging};
+  RawColors face_colors_{builder_.mesh.paging};
+  PagedArray<vec2> uvs_{builder_.mesh.paging};
   std::vector<double> numbers_;
   std::vector<uint32_t> corners_;
 };
 
 }  // namespace
 
-Mesh read_off(Source& source, const ReadOptions& /*options*/, Report& report) {
-  return OffReader(source, report).read();
+PagedMesh read_off(Source& source, const ReadOptions& options, Report& report) {
+  return OffReader(source, options.paging, report).read();
 }
 
 }  // namespace aqp

@@ -70,9 +70,10 @@ inline std::span<const double> list_at(const PlyRun& run, const Group<1>& group,
 // The colours of an element's records, of any type and on any scale.
 class ColorProperties {
  public:
-  ColorProperties(const PlyElement& element, Properties& properties)
+  ColorProperties(const PlyElement& element, Properties& properties, const Paging& paging)
       : rgb_(properties.claim<3>({"red green blue", "diffuse_red diffuse_green diffuse_blue",
-                                  "r g b", "color_r color_g color_b"})) {
+                                  "r g b", "color_r color_g color_b"})),
+        colors_(paging) {
     if (!rgb_) return;
     alpha_ = properties.claim<1>({"alpha", "diffuse_alpha", "a", "color_a"});
     type_ = element.properties[(*rgb_)[0]].type;
@@ -90,7 +91,7 @@ class ColorProperties {
   }
 
   void pad(size_t count) { colors_.pad(count); }
-  std::vector<Rgba> scaled() const { return colors_.scaled(is_integer(type_) ? 255 : 1); }
+  PagedArray<Rgba> scaled() const { return colors_.scaled(is_integer(type_) ? 255 : 1); }
 
  private:
   Group<3> rgb_;

@@ -14,9 +14,9 @@ using namespace ply;
 class PlyReader {
  public:
   PlyReader(Source& source, const ReadOptions& options, Report& report)
-      : records_(source, report), options_(options), report_(report) {}
+      : records_(source, report), options_(options), report_(report), builder_(options.paging) {}
 
-  Mesh read() && {
+  PagedMesh read() && {
     for (const PlyElement& element : records_.header().elements) {
       if (is_vertex(element)) vertex_count_ = element.count;
     }
@@ -78,7 +78,7 @@ class PlyReader {
         drop(element, column);
       } else {
         columns.push_back(column);
-        mesh_.scalars.push_back({property.name, property.type, {}});
+        mesh_.add_scalar(property.name, property.type);
       }
     }
     return columns;
@@ -98,7 +98,7 @@ class PlyReader {
     const auto uv =
         properties.claim<2>({"s t", "u v", "texture_u texture_v", "texture_s texture_t"});
     const auto domain = properties.claim<3>({"domain_face domain_u domain_v"});
-    ColorProperties colors(element, properties);
+    ColorProperties colors(element, properties, mesh_.paging);
     const auto splat = colors ? Group<3>() : properties.claim<3>({"f_dc_0 f_dc_1 f_dc_2"});
     if (splat) {
       report_.loss(
@@ -121,24 +121,31 @@ class PlyReader {
         mesh_.parameterization->points.push_back({to_index(point.x, none), vec2(point.y, point.z)});
       }
       for (size_t s = 0; s < scalars.size(); ++s) {
-        const std::vector<double>& values = run.columns[scalars[s]].values;
-        mesh_.scalars[s].values.insert(mesh_.scalars[s].values.end(), values.begin(), values.end());
+        mesh_.scalars[s].values.append(run.columns[scalars[s]].values);
       }
     });
     if (colors) mesh_.colors = colors.scaled();
   }
 
-  // A negative index starts a new strip. Triangles that repeat a vertex only join strips.
-  void add_strips(std::span<const double> indices, size_t record) {
-    Triangle last{};
-    size_t length = 0;
+  // A negative index ends a strip. Triangles that repeat a vertex only join strips.
+  void continue_strips(std::span<const double> indices, size_t record) {
+    Triangle& last = strip_end_;
     for (const double index : indices) {
-      length = index < 0 ? 0 : length + 1;
-      if (length == 0) continue;
+      strip_length_ = index < 0 ? 0 : strip_length_ + 1;
+      if (strip_length_ == 0) continue;
       last = {last[1], last[2], vertex_named(index, record)};
-      if (length < 3 || is_degenerate(last)) continue;
-      mesh_.triangles.push_back(length % 2 == 1 ? last : Triangle{last[1], last[0], last[2]});
+      if (strip_length_ < 3 || is_degenerate(last)) continue;
+      mesh_.triangles.push_back(strip_length_ % 2 == 1 ? last
+                                                       : Triangle{last[1], last[0], last[2]});
     }
+  }
+
+  // Stanford's largest scans have all their strips in one list.
+  void read_bare_strips(const PlyElement& element) {
+    records_.read_long_lists(element, [&](std::span<const double> indices) {
+      if (indices.empty()) strip_length_ = 0;
+      continue_strips(indices, 0);
+    });
   }
 
   void add_polygon(std::span<const double> indices, std::span<const double> uvs, size_t record) {
@@ -165,9 +172,8 @@ class PlyReader {
       corners_[k] = static_cast<uint32_t>(index);
     }
     if (faults != 0) return false;
-    const size_t first = mesh_.triangles.size();
-    mesh_.triangles.resize(first + indices.size() / 3);
-    std::memcpy(&mesh_.triangles[first], corners_.data(), corners_.size() * sizeof(uint32_t));
+    mesh_.triangles.append(
+        {reinterpret_cast<const Triangle*>(corners_.data()), indices.size() / 3});
     return true;
   }
 
@@ -181,9 +187,12 @@ class PlyReader {
     const auto texture = properties.claim<1>({"texnumber"});
     const auto own_material = properties.claim<1>({"surface_material"});
     const auto material = own_material ? own_material : texture;
-    ColorProperties colors(element, properties);
+    ColorProperties colors(element, properties, mesh_.paging);
     for (const size_t column : properties.unclaimed()) drop(element, column);
     faces_name_materials_ = material.has_value();
+    if (is_strips && records_.header().order && element.properties.size() == 1) {
+      return read_bare_strips(element);
+    }
     const bool is_bare = is_integer(element.properties[(*indices)[0]].type) &&
                          records_.header().order && !is_strips && !uvs && !material && !colors;
 
@@ -196,7 +205,8 @@ class PlyReader {
       for (size_t i = 0; i < run.count; ++i) {
         const size_t first = mesh_.triangles.size();
         if (is_strips) {
-          add_strips(list_at(run, indices, i), i);
+          strip_length_ = 0;
+          continue_strips(list_at(run, indices, i), i);
         } else {
           add_polygon(list_at(run, indices, i), uvs ? list_at(run, uvs, i) : std::span<double>(),
                       i);
@@ -264,6 +274,7 @@ class PlyReader {
 
   template <class T>
   void read_first_column(const PlyElement& element, std::vector<T>& values) {
+    values.reserve(records_.credible_count(element));
     records_.read(element, [&](const PlyRun& run) {
       for (const double value : run.columns[0].values) {
         values.push_back(static_cast<T>(to_index(value, none)));
@@ -308,21 +319,23 @@ class PlyReader {
     }
     if (!faces_name_materials_ && !mesh_.uvs.empty()) builder_.set_material(0, 0);
     if (mesh_.materials.empty()) mesh_.triangle_materials.clear();
-    for (uint32_t& material : mesh_.triangle_materials) {
-      if (material == none || material < mesh_.materials.size()) continue;
+    mesh_.triangle_materials.update([&](uint32_t& material) {
+      if (material == none || material < mesh_.materials.size()) return;
       report_.loss("some faces name a texture that the header does not list");
       material = none;
-    }
+    });
   }
 
   PlyRecords records_;
   const ReadOptions& options_;
   Report& report_;
   MeshBuilder builder_;
-  Mesh& mesh_ = builder_.mesh;
+  PagedMesh& mesh_ = builder_.mesh;
   uint64_t vertex_count_ = 0;  // as the header has it: faces may come first
   bool faces_name_materials_ = false;
-  std::vector<vec2> vertex_uvs_;
+  PagedArray<vec2> vertex_uvs_{mesh_.paging};
+  Triangle strip_end_{};
+  size_t strip_length_ = 0;
   std::vector<uint32_t> texture_sizes_;
   Bytes texture_bytes_;
   std::vector<std::string> dropped_;
@@ -332,7 +345,7 @@ class PlyReader {
 
 }  // namespace
 
-Mesh read_ply(Source& source, const ReadOptions& options, Report& report) {
+PagedMesh read_ply(Source& source, const ReadOptions& options, Report& report) {
   return PlyReader(source, options, report).read();
 }
 

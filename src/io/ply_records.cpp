@@ -60,13 +60,22 @@ PlyProperty parse_property(std::string_view rest, const LineReader& lines) {
 }
 
 template <class T, std::endian order>
-void decode_column(const uint8_t* at, size_t stride, size_t count, PlyColumn& column) {
+void decode_as(const uint8_t* at, size_t stride, size_t count, PlyColumn& column) {
   column.values.resize(count * column.width);
   for (size_t k = 0; k < column.width; ++k, at += sizeof(T)) {
     for (size_t i = 0; i < count; ++i) {
       column.values[i * column.width + k] = load<T>(at + i * stride, order);
     }
   }
+}
+
+void decode_column(NumberType type, std::endian order, const uint8_t* at, size_t stride,
+                   size_t count, PlyColumn& column) {
+  with_number_type(type, [&]<class T>(T) {
+    const auto decode = order == std::endian::little ? decode_as<T, std::endian::little>
+                                                     : decode_as<T, std::endian::big>;
+    decode(at, stride, count, column);
+  });
 }
 
 }  // namespace
@@ -139,14 +148,36 @@ size_t PlyRecords::list_length(double value) const {
   return length;
 }
 
+ByteSpan PlyRecords::peek_in(const PlyElement& element, size_t count) {
+  const ByteSpan bytes = source_.peek(count);
+  if (bytes.size() < count) fail_cut_off(element);
+  return bytes;
+}
+
+void PlyRecords::read_long_lists(const PlyElement& element,
+                                 const std::function<void(std::span<const double>)>& take) {
+  const NumberType type = element.properties[0].type;
+  const NumberType length_type = *element.properties[0].length_type;
+  PlyColumn piece;
+  for (done_ = 0; done_ < element.count; ++done_) {
+    run_start_ = source_.position();
+    const ByteSpan head = peek_in(element, size_of(length_type));
+    size_t left = list_length(load_number(length_type, head.data(), *header_.order));
+    source_.consume(size_of(length_type));
+    for (; left != 0; left -= piece.values.size()) {
+      const size_t count = std::min(left, run_bytes / size_of(type));
+      const ByteSpan bytes = peek_in(element, count * size_of(type));
+      decode_column(type, *header_.order, bytes.data(), size_of(type), count, piece);
+      source_.consume(count * size_of(type));
+      take(piece.values);
+    }
+    take({});
+  }
+}
+
 void PlyRecords::read_binary_run(const PlyElement& element) {
   const auto& properties = element.properties;
   const std::endian order = *header_.order;
-  const auto have = [&](size_t count) {
-    const ByteSpan bytes = source_.peek(count);
-    if (bytes.size() < count) fail_cut_off(element);
-    return bytes;
-  };
 
   // The first record sets the layout.
   run_start_ = source_.position();
@@ -155,7 +186,7 @@ void PlyRecords::read_binary_run(const PlyElement& element) {
   for (size_t p = 0; p < properties.size(); ++p) {
     run_.columns[p].width = 1;
     if (const auto type = properties[p].length_type) {
-      const ByteSpan bytes = have(stride_ + size_of(*type));
+      const ByteSpan bytes = peek_in(element, stride_ + size_of(*type));
       run_.columns[p].width = list_length(load_number(*type, &bytes[stride_], order));
       stride_ += size_of(*type);
     }
@@ -163,7 +194,7 @@ void PlyRecords::read_binary_run(const PlyElement& element) {
     stride_ += run_.columns[p].width * size_of(properties[p].type);
   }
 
-  const ByteSpan bytes = have(stride_);
+  const ByteSpan bytes = peek_in(element, stride_);
   size_t count = std::min(std::clamp(run_bytes, stride_, bytes.size()) / stride_,
                           static_cast<size_t>(element.count - done_));
   for (size_t p = 0; p < properties.size(); ++p) {
@@ -178,11 +209,8 @@ void PlyRecords::read_binary_run(const PlyElement& element) {
   }
 
   for (size_t p = 0; p < properties.size(); ++p) {
-    with_number_type(properties[p].type, [&]<class T>(T) {
-      const auto decode = order == std::endian::little ? decode_column<T, std::endian::little>
-                                                       : decode_column<T, std::endian::big>;
-      decode(bytes.data() + offsets_[p], stride_, count, run_.columns[p]);
-    });
+    decode_column(properties[p].type, order, bytes.data() + offsets_[p], stride_, count,
+                  run_.columns[p]);
   }
   run_.count = count;
   source_.consume(count * stride_);

@@ -2,6 +2,7 @@
 // Turk, "The PLY Polygon File Format".
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -62,6 +63,11 @@ class PlyRecords {
     }
   }
 
+  // For a binary element that has one list and nothing else, which may be as long as the model:
+  // calls take(piece) with the values of each record, and then take() with none.
+  void read_long_lists(const PlyElement& element,
+                       const std::function<void(std::span<const double>)>& take);
+
   // How many of the element's records the bytes that are known to follow could hold.
   size_t credible_count(const PlyElement& element) const;
   // "line 12" or "byte 345", of a record in the latest run.
@@ -70,6 +76,7 @@ class PlyRecords {
 
  private:
   void read_header();
+  ByteSpan peek_in(const PlyElement& element, size_t count);
   void read_binary_run(const PlyElement& element);
   void read_text_record(const PlyElement& element);
   size_t list_length(double value) const;

@@ -9,7 +9,7 @@ namespace {
 
 class PlyWriter {
  public:
-  PlyWriter(const Mesh& mesh, Sink& sink) : mesh_(mesh), out_(sink) {
+  PlyWriter(const PagedMesh& mesh, Sink& sink) : mesh_(mesh), out_(sink) {
     for (const auto& [name, type, values] : mesh.scalars) {
       // A text file can give a property a value that its declared type does not hold.
       scalar_types_.push_back(!is_integer(type) || holds_all(type, values) ? type
@@ -43,7 +43,7 @@ class PlyWriter {
     while (!names.empty()) line("property {} {}", type, take_word(names));
   }
 
-  void declare_colors(std::span<const Rgba> colors, bool with_alpha) {
+  void declare_colors(const PagedArray<Rgba>& colors, bool with_alpha) {
     if (!colors.empty()) declare("uchar", with_alpha ? "red green blue alpha" : "red green blue");
   }
 
@@ -71,7 +71,8 @@ class PlyWriter {
   void write_vertices() {
     if (!is_far_ && mesh_.normals.empty() && mesh_.colors.empty() && mesh_.scalars.empty() &&
         !mesh_.parameterization) {
-      return out_.append(bytes_of(mesh_.positions));
+      return mesh_.positions.visit_runs(0, mesh_.positions.size(),
+                                        [&](auto run) { out_.append(bytes_of(run)); });
     }
     for (size_t v = 0; v < mesh_.positions.size(); ++v) {
       is_far_ ? out_.put(mesh_.origin + dvec3(mesh_.positions[v])) : out_.put(mesh_.positions[v]);
@@ -101,8 +102,10 @@ class PlyWriter {
 
   // `none` is -1 as an int.
   void write_faces() {
-    if (mesh_.uvs.empty() && mesh_.triangle_materials.empty() && mesh_.triangle_colors.empty())
-      return put_triangles(mesh_.triangles);
+    if (mesh_.uvs.empty() && mesh_.triangle_materials.empty() && mesh_.triangle_colors.empty()) {
+      return mesh_.triangles.visit_runs(0, mesh_.triangles.size(),
+                                        [&](auto run) { put_triangles(run); });
+    }
     for (size_t t = 0; t < mesh_.triangles.size(); ++t) {
       out_.put(uint8_t{3});
       out_.put(mesh_.triangles[t]);
@@ -150,7 +153,7 @@ class PlyWriter {
     for (const Texture& texture : mesh_.textures) out_.append(texture.file);
   }
 
-  const Mesh& mesh_;
+  const PagedMesh& mesh_;
   BlockWriter out_;
   const bool is_far_ = mesh_.origin != dvec3(0);
   const bool vertex_alpha_ = has_alpha(mesh_.colors);
@@ -161,7 +164,7 @@ class PlyWriter {
 
 }  // namespace
 
-void write_ply(const Mesh& mesh, Output& output, Report& report) {
+void write_ply(const PagedMesh& mesh, Output& output, Report& report) {
   // The names may not depend on what is in the folder: a pipe must get the same bytes.
   std::vector<std::string> names;
   std::vector<std::string> taken;

@@ -12,7 +12,7 @@ namespace {
 
 struct Reader {
   std::string_view format;
-  Mesh (*read)(Source&, const ReadOptions&, Report&);
+  PagedMesh (*read)(Source&, const ReadOptions&, Report&);
 };
 
 constexpr Reader readers[] = {
@@ -30,7 +30,7 @@ std::vector<std::string> readable_formats() {
   return formats;
 }
 
-MeshFile read_mesh(Source& source, const ReadOptions& options, Report& report) {
+PagedMeshFile read_paged_mesh(Source& source, const ReadOptions& options, Report& report) {
   Utf8Text text(source);
   if (text.source().at_end()) {
     fail(Fault::cut_off, "the input is empty; check the step that should have made it");
@@ -40,9 +40,14 @@ MeshFile read_mesh(Source& source, const ReadOptions& options, Report& report) {
   const Reader* reader = std::ranges::find(readers, format, &Reader::format);
   if (reader == std::end(readers))
     fail(Fault::usage, "{} is not a format that is read", quote(format));
-  MeshFile file{reader->read(text.source(), options, report), format};
+  PagedMeshFile file{reader->read(text.source(), options, report), format};
   source.skip(UINT64_MAX);  // to the checksum of a gzip stream, and so that its size is known
   return file;
+}
+
+MeshFile read_mesh(Source& source, const ReadOptions& options, Report& report) {
+  PagedMeshFile file = read_paged_mesh(source, options, report);
+  return {to_mesh(std::move(file.mesh)), file.format};
 }
 
 }  // namespace aqp

@@ -60,8 +60,12 @@ std::optional<std::string> find_side_file(const std::string& folder, std::string
 Bytes read_file(const std::string& path) {
   return blaming(path, [&] {
     const auto source = open_source(path);
-    const ByteSpan contents = source->take_rest();
-    return Bytes(contents.begin(), contents.end());
+    Bytes contents;  // not by take_rest(), which would hold a large texture three times over
+    contents.reserve(source->known_remaining());
+    for (ByteSpan part; !(part = source->peek(1)).empty(); source->consume(part.size())) {
+      contents.insert(contents.end(), part.begin(), part.end());
+    }
+    return contents;
   });
 }
 
@@ -70,7 +74,8 @@ std::string_view image_extension(ByteSpan file) {
   return as_text(file).starts_with("\xff\xd8\xff") ? "jpg" : "";
 }
 
-uint32_t add_texture(Mesh& mesh, std::string_view name, std::optional<Bytes> file, Report& report) {
+uint32_t add_texture(PagedMesh& mesh, std::string_view name, std::optional<Bytes> file,
+                     Report& report) {
   if (!file) {
     report.loss("the texture {} is missing; {}", quote(name), remedy::find_side_file);
     return none;
@@ -83,7 +88,7 @@ uint32_t add_texture(Mesh& mesh, std::string_view name, std::optional<Bytes> fil
   return static_cast<uint32_t>(mesh.textures.size() - 1);
 }
 
-uint32_t load_texture(Mesh& mesh, const std::string& folder, std::string_view name,
+uint32_t load_texture(PagedMesh& mesh, const std::string& folder, std::string_view name,
                       Report& report) {
   const auto path = find_side_file(folder, name);
   return add_texture(mesh, name, path ? std::optional(read_file(*path)) : std::nullopt, report);

@@ -1,20 +1,18 @@
 // STL, binary and text. It has no indices, so corners with equal coordinates become one vertex.
 #include "io/formats.h"
 #include "io/mesh_builder.h"
-#include "io/numbering.h"
 #include "io/numbers.h"
 #include "io/recognize.h"
 #include "io/stl_layout.h"
 #include "io/text.h"
+#include "io/welder.h"
 
 namespace aqp {
 namespace {
 
 template <class Vector>
-uint32_t weld(const Vector& corner, Numbering<Vector>& vertices, MeshBuilder& builder) {
-  const uint32_t vertex = vertices(corner + Vector(0));  // the sum turns -0 into 0
-  if (vertex == builder.mesh.vertex_count()) builder.add_vertex(corner);
-  return vertex;
+uint32_t weld(const Vector& corner, Welder<Vector>& vertices) {
+  return vertices(corner + Vector(0));  // the sum turns -0 into 0
 }
 
 // Five bits to a channel. Materialise has red lowest and clears the top bit to say so, and marks
@@ -34,8 +32,8 @@ void read_binary(Source& source, MeshBuilder& builder, Report& report) {
   const Rgba plain(is_materialise ? load<Rgb>(&header[mark + color_mark.size()]) : Rgb(255), 255);
   source.consume(stl::header_size);
 
-  Mesh& mesh = builder.mesh;
-  Numbering<vec3> vertices;
+  PagedMesh& mesh = builder.mesh;
+  Welder<vec3> vertices(mesh.paging);
   // A writer that streams cannot go back to fill in the count.
   while (count == 0 ? !source.at_end() : mesh.triangles.size() < count) {
     const ByteSpan facet = source.peek(stl::facet_size);
@@ -49,20 +47,20 @@ void read_binary(Source& source, MeshBuilder& builder, Report& report) {
       mesh.triangle_colors.resize(mesh.triangles.size(), plain);
       mesh.triangle_colors.push_back(color.value_or(plain));
     }
-    mesh.triangles.push_back({weld(corners[0], vertices, builder),
-                              weld(corners[1], vertices, builder),
-                              weld(corners[2], vertices, builder)});
+    mesh.triangles.push_back(
+        {weld(corners[0], vertices), weld(corners[1], vertices), weld(corners[2], vertices)});
     source.consume(stl::facet_size);
   }
   // Many writers put COLOR= in the header and leave the spare bits zero, meaning nothing by it.
   const auto is_black = [](const Rgba& color) { return Rgb(color) == Rgb(0); };
   if (std::ranges::all_of(mesh.triangle_colors, is_black)) mesh.triangle_colors.clear();
   report_trailing_data(source, report);
+  mesh.positions = std::move(vertices).finish(mesh.triangles);
 }
 
 void read_text(Source& source, MeshBuilder& builder, Report& report) {
   LineReader lines(source);
-  Numbering<dvec3> vertices;
+  Welder<dvec3> vertices(builder.mesh.paging);
   std::vector<uint32_t> corners;
   std::string word;
   for (std::string_view line; lines.next_filled(line);) {
@@ -70,7 +68,7 @@ void read_text(Source& source, MeshBuilder& builder, Report& report) {
       word = lower_case(take_word(line));
       if (word == "end") word += lower_case(take_word(line));
       if (word == "vertex") {
-        corners.push_back(weld(lines.point_from(line), vertices, builder));
+        corners.push_back(weld(lines.point_from(line), vertices));
       } else if (word == "endloop" || word == "endfacet") {
         if (!corners.empty()) builder.add_polygon(corners);
         corners.clear();
@@ -90,12 +88,15 @@ void read_text(Source& source, MeshBuilder& builder, Report& report) {
   } else if (word != "endsolid" || !corners.empty()) {
     lines.fail(Fault::cut_off, "the file ends before endsolid; {}", remedy::copy_again);
   }
+  for (const dvec3& position : std::move(vertices).finish(builder.mesh.triangles)) {
+    builder.add_vertex(position);
+  }
 }
 
 }  // namespace
 
-Mesh read_stl(Source& source, const ReadOptions& /*options*/, Report& report) {
-  MeshBuilder builder;
+PagedMesh read_stl(Source& source, const ReadOptions& options, Report& report) {
+  MeshBuilder builder(options.paging);
   const std::string_view head = as_text(source.peek(stl::header_size));
   // With --from, a binary file may be here that is too odd to be recognised.
   const bool count_is_binary = head.size() >= stl::header_size && head[stl::header_size - 1] == 0;

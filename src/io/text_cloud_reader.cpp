@@ -76,9 +76,13 @@ std::optional<char> separator_of(std::string_view line) {
 class TextCloudReader {
  public:
   TextCloudReader(Source& source, const ReadOptions& options, Report& report)
-      : source_(source), lines_(source), options_(options), report_(report) {}
+      : source_(source),
+        lines_(source),
+        options_(options),
+        report_(report),
+        builder_(options.paging) {}
 
-  Mesh read() && {
+  PagedMesh read() && {
     find_first_row();
     name_columns();
     assign_columns();
@@ -258,7 +262,7 @@ class TextCloudReader {
         report_.loss("ignored column {}, which holds text", column + 1);
       } else {
         scalar_columns_.push_back(column);
-        mesh_.scalars.push_back({names_[column], NumberType::f64, {}});
+        mesh_.add_scalar(names_[column], NumberType::f64);
       }
     }
   }
@@ -319,7 +323,7 @@ class TextCloudReader {
   const ReadOptions& options_;
   Report& report_;
   MeshBuilder builder_;
-  Mesh& mesh_ = builder_.mesh;
+  PagedMesh& mesh_ = builder_.mesh;
 
   std::vector<Line> preamble_;
   std::deque<Line> sample_;  // the first rows, which settle the layout
@@ -333,7 +337,7 @@ class TextCloudReader {
 
 }  // namespace
 
-Mesh read_text_cloud(Source& source, const ReadOptions& options, Report& report) {
+PagedMesh read_text_cloud(Source& source, const ReadOptions& options, Report& report) {
   return TextCloudReader(source, options, report).read();
 }
 

@@ -1,18 +1,19 @@
 // Lines of words and numbers, each number with the fewest digits that give it back.
 #pragma once
 
+#include <array>
 #include <charconv>
 #include <utility>
 
+#include "base/vectors.h"
 #include "io/block_writer.h"
-#include "mesh/mesh.h"
 
 namespace aqp {
 
 class TextWriter {
  public:
-  // For the positions of `mesh`. Call flush() at the end.
-  TextWriter(Sink& sink, const Mesh& mesh) : out_(sink), mesh_(mesh) {}
+  // Call flush() at the end.
+  TextWriter(Sink& sink, const dvec3& origin) : out_(sink), origin_(origin) {}
 
   // Each of these puts a space before itself, unless it starts the line.
   TextWriter& word(std::string_view text) {
@@ -34,7 +35,7 @@ class TextWriter {
   }
 
   // With the origin added.
-  TextWriter& position(uint32_t vertex);
+  TextWriter& position(const vec3& local);
 
   // Makes the next word part of the last.
   TextWriter& glue(std::string_view joint) {
@@ -47,7 +48,7 @@ class TextWriter {
 
  private:
   BlockWriter out_;
-  const Mesh& mesh_;
+  dvec3 origin_;
   bool at_line_start_ = true;
 };
 

@@ -25,7 +25,7 @@ enum Content : unsigned {
 
 struct Writer {
   std::string_view format;
-  void (*write)(const Mesh&, Output&, Report&);
+  void (*write)(const PagedMesh&, Output&, Report&);  // null for GLB, which takes a Mesh
   bool is_binary;
   unsigned carries;
 };
@@ -36,7 +36,7 @@ constexpr Writer writers[] = {
     {"obj", write_obj, false, common | uvs | materials},
     {"off", write_off, false, common | face_colors | alpha},
     {"stl", write_stl, true, triangles},
-    {"glb", write_glb, true, common | face_colors | alpha | uvs | materials},
+    {"glb", nullptr, true, common | face_colors | alpha | uvs | materials},
     {"xyz", write_xyz, false, loose_points | normals | vertex_colors},
 };
 
@@ -46,20 +46,14 @@ const Writer& writer_for(std::string_view format) {
   return *writer;
 }
 
-bool has_loose_points(const Mesh& mesh) {
-  std::vector<bool> used(mesh.positions.size());
-  for (const Triangle& t : mesh.triangles) used[t[0]] = used[t[1]] = used[t[2]] = true;
-  return !mesh.is_cloud() && std::find(used.begin(), used.end(), false) != used.end();
-}
-
-void report_losses(const Mesh& mesh, const Writer& writer, Report& report) {
+void report_losses(const PagedMesh& mesh, const Writer& writer, Report& report) {
   const auto lacks = [&](Content content) { return (writer.carries & content) == 0; };
   std::vector<std::string> lost;
   const auto lose = [&](bool is_lost, std::string what) {
     if (is_lost) lost.push_back(std::move(what));
   };
   lose(lacks(triangles) && !mesh.is_cloud(), "triangles");
-  lose(lacks(loose_points) && has_loose_points(mesh), "vertices that no triangle uses");
+  lose(lacks(loose_points) && count_unused_vertices(mesh) != 0, "vertices that no triangle uses");
   lose(lacks(normals) && !mesh.normals.empty(), "normals");
   lose(lacks(vertex_colors) && !mesh.colors.empty(), "vertex colours");
   lose(lacks(face_colors) && !mesh.triangle_colors.empty(), "face colours");
@@ -67,7 +61,7 @@ void report_losses(const Mesh& mesh, const Writer& writer, Report& report) {
   lose(lacks(uvs) && !mesh.uvs.empty(), "UVs");
   lose(lacks(materials) && has_visible_materials(mesh), "materials");
   lose(lacks(materials) && !mesh.textures.empty(), "textures");
-  for (const Scalar& scalar : mesh.scalars) lose(lacks(scalars), quote(scalar.name));
+  for (const PagedScalar& scalar : mesh.scalars) lose(lacks(scalars), quote(scalar.name));
   lose(lacks(parameterization) && mesh.parameterization, "parameterization");
   if (lost.empty()) return;
   report.loss("dropped what .{} cannot carry: {}; PLY keeps everything", writer.format,
@@ -88,6 +82,14 @@ bool is_binary_format(std::string_view format) {
 
 void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report) {
   const Writer& writer = writer_for(format);
+  if (writer.write) return write_mesh(borrow(mesh), format, output, report);
+  report_losses(borrow(mesh), writer, report);
+  write_glb(mesh, output, report);
+}
+
+void write_mesh(const PagedMesh& mesh, std::string_view format, Output& output, Report& report) {
+  const Writer& writer = writer_for(format);
+  AQP_ASSERT(writer.write != nullptr);
   report_losses(mesh, writer, report);
   writer.write(mesh, output, report);
 }

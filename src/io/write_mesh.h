@@ -7,7 +7,7 @@
 
 #include "base/report.h"
 #include "io/output.h"
-#include "mesh/mesh.h"
+#include "mesh/paged_mesh.h"
 
 namespace aqp {
 
@@ -17,5 +17,7 @@ bool is_binary_format(std::string_view format);
 
 // Reports as a loss whatever the format cannot carry. The caller commits the output.
 void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report);
+// The same bytes, in any format but GLB, which is made of a whole Mesh.
+void write_mesh(const PagedMesh& mesh, std::string_view format, Output& output, Report& report);
 
 }  // namespace aqp

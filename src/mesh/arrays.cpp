@@ -1,17 +1,6 @@
 #include "mesh/arrays.h"
 
 namespace aqp {
-namespace {
-
-template <class AnyMesh, class Visit>
-void visit_arrays(AnyMesh& mesh, const Visit& visit) {
-  const auto without_blank = [&](const auto& /*blank*/, auto& values) { visit(values); };
-  visit_vertex_arrays(without_blank, mesh);
-  visit(mesh.triangles);
-  visit_triangle_attributes(without_blank, mesh);
-}
-
-}  // namespace
 
 Bytes pack_arrays(const Mesh& mesh, ByteSpan tail) {
   ByteWriter head;
@@ -23,11 +12,12 @@ Bytes pack_arrays(const Mesh& mesh, ByteSpan tail) {
   }
   std::vector<ByteSpan> parts;
   size_t size = tail.size();
-  visit_arrays(mesh, [&](const auto& values) {
+  const auto list = [&](const auto& /*blank*/, const auto& values) {
     parts.push_back(bytes_of(values));
     head.varint(parts.back().size());
     size += parts.back().size();
-  });
+  };
+  visit_arrays(list, mesh);
   parts.insert(parts.begin(), head.view());
   parts.push_back(tail);
 
@@ -46,9 +36,12 @@ Mesh unpack_arrays(ByteReader& in) {
     scalar.type = in.get<Scalar::Type>();
   }
   std::vector<uint64_t> sizes;
-  visit_arrays(mesh, [&](const auto& /*values*/) { sizes.push_back(in.varint()); });
+  visit_arrays([&](const auto&...) { sizes.push_back(in.varint()); }, mesh);
   size_t next = 0;
-  visit_arrays(mesh, [&](auto& values) { assign_bytes(values, in.take(sizes[next++])); });
+  const auto fill = [&](const auto& /*blank*/, auto& values) {
+    assign_bytes(values, in.take(sizes[next++]));
+  };
+  visit_arrays(fill, mesh);
   return mesh;
 }
 

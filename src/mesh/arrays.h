@@ -1,4 +1,4 @@
-// The arrays of a mesh, for work that treats them all alike.
+// The arrays of a Mesh or a PagedMesh, for work that treats them all alike.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -25,11 +25,20 @@ void visit_triangle_attributes(const Visit& visit, Meshes&... meshes) {
   visit(Rgba(255), meshes.triangle_colors...);
 }
 
+// Both, and the indices.
+template <class Visit, class... Meshes>
+void visit_arrays(const Visit& visit, Meshes&... meshes) {
+  visit_vertex_arrays(visit, meshes...);
+  visit(Triangle{}, meshes.triangles...);
+  visit_triangle_attributes(visit, meshes...);
+}
+
 // An empty mesh with the origin and the scalars of `mesh`.
-inline Mesh empty_like(const Mesh& mesh) {
+template <class AnyMesh>
+Mesh empty_like(const AnyMesh& mesh) {
   Mesh empty;
   empty.origin = mesh.origin;
-  for (const Scalar& scalar : mesh.scalars) empty.scalars.push_back({scalar.name, scalar.type, {}});
+  for (const auto& scalar : mesh.scalars) empty.scalars.push_back({scalar.name, scalar.type, {}});
   return empty;
 }
 
@@ -38,9 +47,9 @@ Bytes pack_arrays(const Mesh& mesh, ByteSpan tail = {});
 // Leaves `in` at the tail.
 Mesh unpack_arrays(ByteReader& in);
 
-template <class T>
-ByteSpan bytes_of(const std::vector<T>& values) {
-  return {reinterpret_cast<const uint8_t*>(values.data()), values.size() * sizeof(T)};
+template <class Values>
+ByteSpan bytes_of(const Values& values) {
+  return {reinterpret_cast<const uint8_t*>(values.data()), std::span(values).size_bytes()};
 }
 
 template <class T>
