@@ -1,10 +1,11 @@
-// Edge collapses do for nearly every cell. Where they cannot, it gives up handles, then the course
-// of UV seams, and last of all the topology.
+// Edge collapses do for nearly every cell. Where they cannot, it gives up handles, the course of
+// UV seams, some of its crumbs, and last of all the topology.
 #include "bmt/build/coarsen.h"
 
 #include <algorithm>
 #include <cmath>
 
+#include "bmt/build/crumbs.h"
 #include "bmt/build/necks.h"
 #include "bmt/build/weld.h"
 #include "geometry/point_index.h"
@@ -14,16 +15,19 @@
 namespace aqp::bmt {
 namespace {
 
-// A result with more triangles than this, over its goal, has stalled.
-constexpr double most_excess = 1.4;
-// One with less of the area than this has lost its many small components.
-constexpr double least_area_kept = 0.6;
+// Collapses have stalled if they take off less than this share of the triangles that they should.
+constexpr double least_progress = 0.5;
+// Smoothing alone leaves more of the area than the first. With less than the second, the surface
+// has fallen apart.
+constexpr double usual_area_kept = 0.85, least_area_kept = 0.5;
 // A handle takes about a dozen triangles. They are cut once they would take a tenth of all.
 constexpr double triangles_per_handle = 120;
 // They are then sought whenever the count has fallen by this factor,
 constexpr double fall_between_cuts = 0.7;
-// and are cut if the way round them is no more than so many edges of the result.
+// and are cut if the way round them is no more than so many edges of the result. That doubles
+// whenever it was not enough.
 constexpr double longest_neck = 1.5;
+constexpr int most_rounds_of_cuts = 8;
 // A surface is seldom further from its simplification than this share of an edge.
 constexpr double usual_deviation = 0.05;
 // Seams are given up if they multiply the deviation by more than this.
@@ -69,22 +73,23 @@ class Coarsener {
       : fine_(fine), goal_(goal), locked_(locked), box_(box), area_(surface_area(fine)) {}
 
   Coarse best() const {
-    Coarse result = collapse(fine_);
-    const bool has_seams = !fine_.uvs.empty() || !fine_.triangle_materials.empty();
-    if (has_seams && (has_stalled(result) || result.deviation > usual_deviation * edge())) {
-      Coarse seamless = collapse_across_seams();
-      if (has_stalled(result) || result.deviation > most_cost_of_seams * seamless.deviation) {
-        result = std::move(seamless);
+    Coarse result = collapse_with_seams_if_cheap(fine_);
+    const double area = surface_area(result.mesh);
+    if (area < usual_area_kept * area_) {
+      Mesh thinned = fine_;
+      const auto ratio = static_cast<size_t>(std::lround(1.0 * fine_.triangle_count() / goal_));
+      if (const std::optional<double> deviation = thin_crumbs(thinned, ratio, locked_, box_)) {
+        result = collapse_with_seams_if_cheap(thinned);
+        result.deviation = std::hypot(result.deviation, *deviation);
+        if (!has_stalled(result)) return result;
       }
     }
-    const double area = surface_area(result.mesh);
     if (!has_stalled(result) && area >= least_area_kept * area_) return result;
 
     Coarse clustered{fine_};
     clustered.deviation = cluster(clustered.mesh, goal_, locked_);
-    const bool is_better = has_stalled(result)
-                               ? clustered.mesh.triangle_count() < result.mesh.triangle_count()
-                               : surface_area(clustered.mesh) > area;
+    const bool is_better =
+        has_stalled(result) ? !has_stalled(clustered) : surface_area(clustered.mesh) > area;
     return std::move(is_better ? clustered : result);
   }
 
@@ -92,32 +97,44 @@ class Coarsener {
   // Of equilateral triangles, as many as the goal.
   double edge() const { return std::sqrt(4 / std::sqrt(3.0) * area_ / goal_); }
   bool has_stalled(const Coarse& result) const {
-    return result.mesh.triangle_count() > most_excess * goal_;
+    return result.mesh.triangle_count() > std::lerp(fine_.triangle_count(), goal_, least_progress);
   }
 
   Coarse collapse(Mesh mesh) const {
-    SimplifyOptions options{.triangles = mesh.triangle_count(), .locked = locked_};
+    SimplifyOptions options{.locked = locked_};
     options.place = [lo = vec3(box_.lo), hi = vec3(box_.hi)](uint32_t, const vec3& wanted) {
       return glm::clamp(wanted, lo, hi);
     };
     double squares = 0;
-    do {
-      const bool cuts = triangles_per_handle * handle_count(mesh, locked_) > goal_;
-      const auto next = static_cast<uint32_t>(fall_between_cuts * options.triangles);
-      if (cuts) cut_necks(mesh, locked_, longest_neck * edge());
-      options.triangles = cuts ? std::max(next, goal_) : goal_;
+    const auto simplify_to = [&](uint32_t triangles) {
+      options.triangles = triangles;
       squares += std::pow(simplify(mesh, options), 2);
-    } while (options.triangles > goal_);
+      return mesh.triangle_count() <= triangles;
+    };
+    double longest = longest_neck * edge();
+    for (int round = 0; round < most_rounds_of_cuts && mesh.triangle_count() > goal_ &&
+                        triangles_per_handle * handle_count(mesh, locked_) > goal_;
+         ++round) {
+      cut_necks(mesh, locked_, longest);
+      const auto next = static_cast<uint32_t>(fall_between_cuts * mesh.triangle_count());
+      if (!simplify_to(std::max(next, goal_))) longest *= 2;
+    }
+    simplify_to(goal_);
     return {std::move(mesh), std::sqrt(squares)};
   }
 
-  Coarse collapse_across_seams() const {
-    Mesh bare = fine_;
+  Coarse collapse_with_seams_if_cheap(const Mesh& mesh) const {
+    Coarse with = collapse(mesh);
+    if (mesh.uvs.empty() && mesh.triangle_materials.empty()) return with;
+    if (!has_stalled(with) && with.deviation <= usual_deviation * edge()) return with;
+
+    Mesh bare = mesh;
     bare.uvs.clear();
     bare.triangle_materials.clear();
-    Coarse result = collapse(std::move(bare));
-    borrow_wedges(result.mesh, fine_);
-    return result;
+    Coarse without = collapse(std::move(bare));
+    if (!has_stalled(with) && with.deviation <= most_cost_of_seams * without.deviation) return with;
+    borrow_wedges(without.mesh, mesh);
+    return without;
   }
 
   const Mesh& fine_;

@@ -11,8 +11,9 @@
 namespace aqp::bmt {
 namespace {
 
-// Simplified vertices go to a lattice whose step is at most so many times their deviation.
-constexpr double lattice_of_deviation = 2;
+// Simplified vertices go to a lattice whose step is at most so many times their deviation,
+// and a small part of an edge.
+constexpr double lattice_of_deviation = 2, lattice_of_edge = 1.0 / 16;
 
 double rms_edge(const Mesh& mesh) {
   double squares = 0;
@@ -53,14 +54,16 @@ class MeshReducer final : public Reducer {
     const double held = std::min(count, static_cast<double>(std::ranges::count(locked, 1)));
     const auto goal = static_cast<uint32_t>(std::ceil(held + (count - held) / ratio_));
     double deviation = coarsen(cell.mesh, goal, locked, box_);
-    deviation = std::hypot(deviation, snap(cell.mesh, locked, lattice_of_deviation * deviation));
+    const double edge = rms_edge(cell.mesh);
+    const double lattice = std::min(lattice_of_deviation * deviation, lattice_of_edge * edge);
+    deviation = std::hypot(deviation, snap(cell.mesh, locked, lattice));
     for (size_t v = 0; v < locked.size(); ++v) {
       if (locked[v] == 0) cell.ids[v] = Outlines::released(cell.ids[v]);
     }
 
     std::vector<uint32_t> all(cell.mesh.triangles.size());
     std::iota(all.begin(), all.end(), 0);
-    return {std::move(piece), {extract(cell, all), deviation, rms_edge(cell.mesh) / 2}};
+    return {std::move(piece), {extract(cell, all), deviation, edge / 2}};
   }
 
  private:

@@ -10,8 +10,8 @@ namespace {
 
 // The hashed tables grow with the model, so that few places collide, but only to some megabytes.
 constexpr uint64_t least_slots = 1 << 10;
-constexpr uint64_t most_counters = 1 << 21, most_slots = 1 << 24;
-constexpr uint64_t slots_per_vertex = 16;
+constexpr uint64_t most_counters = 1 << 21, most_slots = 1 << 25;
+constexpr uint64_t slots_per_vertex = 128;
 
 uint32_t hash_below(const ivec3& point, size_t bound) {
   const glm::vec<3, uint64_t> bits{glm::uvec3(point)};
@@ -27,10 +27,6 @@ uint32_t copy_plus_one(uint64_t id) {
 }
 
 }  // namespace
-
-void SharedBits::clear() {
-  for (auto& word : words_) word.store(0, std::memory_order_relaxed);
-}
 
 Outlines::Outlines(uint64_t source_vertices, const Grid& grid)
     : grid_(grid),

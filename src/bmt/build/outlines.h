@@ -4,6 +4,7 @@
 // joint one more than the `copy` of its key. A joint keeps that for as long as it stays locked.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 
@@ -13,18 +14,20 @@
 
 namespace aqp::bmt {
 
-// A row of bits that any thread may set.
+// A row of bits that several threads may set at once, or read at once.
 class SharedBits {
  public:
   explicit SharedBits(uint64_t count) : words_(count / 32 + 1) {}
 
-  bool has(uint32_t i) const { return (words_[i / 32].load() >> i % 32 & 1) != 0; }
+  bool has(uint32_t i) const { return (words_[i / 32] >> i % 32 & 1) != 0; }
   // Returns whether it was set already.
-  bool set(uint32_t i) { return (words_[i / 32].fetch_or(1u << i % 32) & 1u << i % 32) != 0; }
-  void clear();
+  bool set(uint32_t i) {
+    return (std::atomic_ref(words_[i / 32]).fetch_or(1u << i % 32) >> i % 32 & 1) != 0;
+  }
+  void clear() { std::ranges::fill(words_, 0); }
 
  private:
-  std::vector<std::atomic<uint32_t>> words_;
+  std::vector<uint32_t> words_;
 };
 
 // For each level: add() and add_open() from any threads, settle(), and then the queries.
