@@ -1,6 +1,7 @@
 #include "bmt/build/outlines.h"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "base/random.h"
@@ -13,9 +14,9 @@ constexpr uint64_t least_slots = 1 << 10;
 constexpr uint64_t most_counters = 1 << 21, most_slots = 1 << 25;
 constexpr uint64_t slots_per_vertex = 128;
 
-uint32_t hash_below(const ivec3& point, size_t bound) {
+uint32_t hash_below(const ivec3& point, size_t bound, uint64_t salt = 0) {
   const glm::vec<3, uint64_t> bits{glm::uvec3(point)};
-  return Random(bits.x << 32 | bits.y, bits.z).below(static_cast<uint32_t>(bound));
+  return Random(bits.x << 32 | bits.y, salt << 32 | bits.z).below(static_cast<uint32_t>(bound));
 }
 
 uint32_t number_of(uint64_t id) {
@@ -39,9 +40,10 @@ Outlines::Outlines(uint64_t source_vertices, const Grid& grid)
       is_shared_(source_vertices),
       touched_(slot_count_) {}
 
-uint32_t Outlines::slot_of(const vec3& position) const {
+// Places that collide are locked and stay, so they must not collide again on the next level.
+uint32_t Outlines::slot_of(const vec3& position, uint32_t level) const {
   // Adding zero makes one of the two zeros.
-  return hash_below(glm::floatBitsToInt(position + 0.0f), slot_count_);
+  return hash_below(std::bit_cast<ivec3>(position + 0.0f), slot_count_, level);
 }
 
 void Outlines::add(const Fragment& cell) {
@@ -57,7 +59,7 @@ void Outlines::add(const Fragment& cell) {
 }
 
 void Outlines::add_open(const vec3& position) {
-  const uint32_t slot = slot_of(position);
+  const uint32_t slot = slot_of(position, level_);
   if (seen_open_.set(slot)) seen_open_twice_.set(slot);
 }
 
@@ -73,6 +75,7 @@ void Outlines::settle() {
   }
   std::swap(touched_, seen_open_twice_);
   for (SharedBits* bits : {&seen_, &seen_open_, &seen_open_twice_}) bits->clear();
+  ++level_;
 }
 
 std::vector<uint8_t> Outlines::mark_shared(Fragment& cell) const {

@@ -45,7 +45,9 @@ class Outlines {
   // The cell's outline, and the outlines of its children.
   std::vector<Joint> joints_of(const Fragment& cell) const;
   // Whether two cells have an open edge there. A few other places pass too.
-  bool is_touched(const vec3& position) const { return touched_.has(slot_of(position)); }
+  bool is_touched(const vec3& position) const {
+    return touched_.has(slot_of(position, level_ - 1));
+  }
 
   // For a vertex that was free to move.
   static uint64_t released(uint64_t id) { return static_cast<uint32_t>(id); }
@@ -57,13 +59,14 @@ class Outlines {
     uint32_t counter;  // in copies_
   };
 
-  uint32_t slot_of(const vec3& position) const;
+  uint32_t slot_of(const vec3& position, uint32_t level) const;
 
   Grid grid_;
   // How many joints each grid point has had, on any level. Points that share a counter only make
   // their copies higher than need be.
   std::vector<uint32_t> copies_;
   uint32_t slot_count_;
+  uint32_t level_ = 0;  // how many have been settled
 
   // These are gathered by add() and add_open(),
   SharedBits seen_, seen_open_, seen_open_twice_;
