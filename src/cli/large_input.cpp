@@ -51,6 +51,7 @@ FragmentedMesh LargeInput::read() {
   spill_.emplace(memory / 4);
   // A reader may have two tables at once, and the pages of its buckets.
   PagedMesh mesh = input_.read_paged_mesh({&*spill_, working_memory() / 3});
+  if (mesh.parameterization) tool_.report().loss("dropped the parameterization");
   const Stage stage(tool_.report(), "fragment");
   FragmentedMesh whole = fragment_mesh(std::move(mesh), *spill_);
   if (const uint64_t peak = peak_mebibytes(); peak > mebibytes_) {

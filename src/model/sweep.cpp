@@ -7,6 +7,7 @@
 
 #include "aqp/pack.h"
 #include "base/error.h"
+#include "bmt/build/encode.h"
 #include "container/reader.h"
 #include "container/writer.h"
 #include "geometry/comparison.h"
@@ -66,6 +67,17 @@ std::vector<Rate> patch_rates(Method method, std::initializer_list<double> error
   return rates;
 }
 
+std::vector<Rate> bmt_rates(bool flat) {
+  std::vector<Rate> rates;
+  for (const int bits : {8, 9, 10, 11, 12, 14}) {
+    rates.push_back({fmt::format("bits {}", bits), [=](Subject& subject) {
+                       Report unheard;
+                       return bmt::encode(subject.mesh(), {.grid = {bits}, .flat = flat}, unheard);
+                     }});
+  }
+  return rates;
+}
+
 struct Encoder {
   std::vector<std::string_view> names;  // the first is its own
   std::vector<Rate> rates;
@@ -77,6 +89,8 @@ const std::vector<Encoder>& encoders() {
       {{"wavelet", "aqp", "aqp-wavelet"},
        patch_rates(Method::wavelet, {1.6e-3, 8e-4, 4e-4, 2e-4, 1e-4, 5e-5})},
       {{"png", "aqp-png"}, patch_rates(Method::png, {3.2e-3, 1.1e-3, 4e-4, 1.4e-4, 5e-5})},
+      {{"bmt"}, bmt_rates(false)},
+      {{"bmt-flat"}, bmt_rates(true)},
   };
   return table;
 }

@@ -129,6 +129,38 @@ section_convert() {
   done
 }
 
+section_multiresolution() {
+  local buddha=$meshes/buddha.ply ours
+  timed 3 bmt-encode --bits 14 "$buddha" -o buddha.bmt
+  row "bmt-encode --bits 14 buddha" "$yardstick" yardsticks
+  ours=$seconds
+  error "$buddha" buddha.bmt "all levels"
+  bmt-decode --triangles 100000 buddha.bmt -o cut.ply
+  error "$buddha" cut.ply "cut to 100,000 triangles, as PLY"
+  simplify --peer --triangles 100000 "$buddha" -o peer.ply
+  error "$buddha" peer.ply "meshoptimizer to the same"
+  for triangles in 3000 10000 30000 100000 300000 1000000; do
+    bmt-decode --triangles $triangles buddha.bmt | aqp-info --json | jq .closed_manifold
+  done | grep -c true | sed 's/.*/  & of 6 cuts are closed manifolds/'
+  has nxsbuild && has nxscompress || return 0
+  # shellcheck disable=SC2016 # expanded by the inner shell
+  timed 1 sh -c 'nxsbuild "$0" -o buddha.nxs && nxscompress buddha.nxs -o buddha.nxz' "$buddha"
+  row "Nexus, $(wc -c <buddha.nxz) bytes" "$ours" "times ours"
+}
+
+# It needs 6 GB in TMPDIR.
+section_out_of_core() {
+  subdivide --splits 3 "$meshes/buddha.ply" -o large.ply
+  timed 1 bmt-encode --memory 512 large.ply -o file.bmt --stats stats.json
+  row "$(jq .input_triangles stats.json) triangles from a file" "$yardstick" yardsticks
+  timed 1 sh -c 'cat large.ply | bmt-encode --memory 512 -o pipe.bmt'
+  row "from a pipe" "$yardstick" yardsticks
+  cmp file.bmt pipe.bmt
+  rm large.ply
+  timed 1 bmt-decode file.bmt
+  row "bmt-decode of $(wc -c <file.bmt) bytes" "$yardstick" yardsticks
+}
+
 section_tunstall() {
   tunstall_speed | sed 's/^/  /'
   AQP_SCALAR=1 tunstall_speed | sed -n '$s/^/  with scalar kernels, /p'
@@ -137,7 +169,8 @@ section_tunstall() {
 timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
-[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall
+[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall \
+  multiresolution out_of_core
 for section in "$@"; do
   echo "$section"
   "section_$section"

@@ -6,6 +6,8 @@ source "$(dirname "$0")/harness.sh"
 model=$(scan meshes/elephant.off) mapped=$shared/mapped.ply packed=$shared/packed.aqp
 aqp-param -q "$model" -o "$mapped"
 aqp-pack --level 3 "$mapped" -o "$packed"
+batched=$shared/batched.bmt
+bmt-encode --node-size 1000 "$model" -o "$batched"
 
 # A filter's input, and then its command.
 filters=(
@@ -14,6 +16,9 @@ filters=(
   "$model aqp-param"
   "$mapped aqp-pack --bytes 4000"
   "$mapped aqp-pack --dxt --level 3"
+  "$model bmt-encode --node-size 1000"
+  "$model bmt-encode --flat --node-size 1000"
+  "$batched bmt-decode --triangles 3000"
   "$packed aqp-unpack"
   "$packed aqp-info --json --chunks"
   "$packed aqp-render --size 64x64"

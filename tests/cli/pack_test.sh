@@ -150,7 +150,7 @@ test_georeferenced_models_keep_their_millimetres() {
 }
 
 test_curves_fall_and_the_wavelet_beats_png() {
-  aqp-rd -q --prefixes --svg plot.svg --bd-rate rates.csv "$mapped" >curves.csv
+  aqp-rd -q --codec wavelet,png --prefixes --svg plot.svg --bd-rate rates.csv "$mapped" >curves.csv
   [ "$(head -1 curves.csv)" = codec,setting,bytes,bpv,triangles,rms,hausdorff,psnr ]
   awk -F, 'NR > 1 { if ($1 == codec && ($3 <= bytes || $6 >= rms)) exit 1; codec = $1; bytes = $3; rms = $6 }
     END { if (NR < 9) exit 1 }' curves.csv

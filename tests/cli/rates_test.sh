@@ -13,17 +13,21 @@ allowing() {
 
 test_sizes_and_errors_are_no_worse_than_the_table() {
   head -1 "$table" >new.tsv
-  while IFS=$'\t' read -r name options bytes rms hausdorff; do
+  while IFS=$'\t' read -r name command bytes rms hausdorff; do
     source=$(scan "$name") mapped=$(basename "$name").ply
-    [ -e "$mapped" ] || aqp-reconstruct -q "$source" | aqp-param -q -o "$mapped"
-    # shellcheck disable=SC2086 # several options
-    aqp-pack $options "$mapped" -o packed.aqp
+    input=$source
+    if [[ $command == aqp-pack* ]]; then
+      [ -e "$mapped" ] || aqp-reconstruct -q "$source" | aqp-param -q -o "$mapped"
+      input=$mapped
+    fi
+    # The command may be a pipeline, to measure a coarse level.
+    bash -o pipefail -c "$command" <"$input" >packed
     gates=(--max-bytes "$(allowing "$bytes" 1.04)" --max-rms "$(allowing "$rms" 1.06)")
     gates+=(--max-hausdorff "$(allowing "$hausdorff" 1.5)")
     [ -z "${RECORD:-}" ] || gates=()
-    aqp-compare --json "${gates[@]}" "$source" packed.aqp -o figures.json || die "$name $options"
+    aqp-compare --json "${gates[@]}" "$source" packed -o figures.json || die "$name $command"
     jq -r '"\(.bytes) \(.rms) \(.hausdorff)"' figures.json |
-      xargs printf '%s\t%s\t%d\t%.3e\t%.2e\n' "$name" "$options" >>new.tsv
+      xargs printf '%s\t%s\t%d\t%.3e\t%.2e\n' "$name" "$command" >>new.tsv
   done < <(tail -n +2 "$table")
   [ "$(wc -l <new.tsv)" -gt 1 ]
   [ -z "${RECORD:-}" ] || cp new.tsv "$table"
