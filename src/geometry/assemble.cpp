@@ -10,14 +10,18 @@
 namespace aqp {
 namespace {
 
-// `to` stands for `before` elements and `from` for `added`. Where only one has the attribute, the
-// other gets blanks.
+// `to` stands for `before` elements, and gets the last `added` of `from`. Where only one has the
+// attribute, the other gets blanks.
 template <class T>
-void append_attribute(std::vector<T>& to, size_t before, const std::vector<T>& from, size_t added,
+void append_attribute(std::vector<T>& to, size_t before, std::vector<T>& from, size_t added,
                       const T& blank) {
   if (to.empty() && from.empty()) return;
   to.resize(before, blank);
-  to.insert(to.end(), from.begin(), from.end());
+  if (before == 0 && from.size() == added && added >= to.capacity()) {
+    to = std::move(from);
+  } else if (!from.empty()) {
+    to.insert(to.end(), from.end() - static_cast<ptrdiff_t>(added), from.end());
+  }
   to.resize(before + added, blank);
 }
 
@@ -40,19 +44,21 @@ void Assembler::reserve(uint64_t primitives, bool is_cloud) {
   if (!is_cloud) batch_.triangles.reserve(count);
 }
 
-std::vector<uint32_t> Assembler::add_vertices(Piece& piece, bool are_all_used) {
-  Mesh& mesh = piece.mesh;
+Assembler::Renumbering Assembler::weld(const Piece& piece, bool are_all_used) {
+  const Mesh& mesh = piece.mesh;
   if (vertex_count_ + mesh.vertex_count() > limits::vertices) {
     fail(Fault::limit, "the cut has over {} vertices; ask for fewer", limits::vertices);
   }
-  std::vector<uint32_t> numbers(mesh.positions.size(), are_all_used ? 0 : none);
+  Renumbering renumbering;
+  auto& [numbers, fresh, offset] = renumbering;
   if (!are_all_used) {
+    numbers.assign(mesh.vertex_count(), none);
     for (const Triangle& triangle : mesh.triangles) {
       for (const uint32_t v : triangle) numbers[v] = 0;
     }
+  } else if (!piece.joints.empty()) {
+    numbers.resize(piece.joints.back().vertex + 1);
   }
-  std::vector<uint32_t> fresh;
-  fresh.reserve(numbers.size());
   auto joint = piece.joints.begin();
   for (uint32_t v = 0; v < numbers.size(); ++v) {
     const bool is_joint = joint != piece.joints.end() && joint->vertex == v;
@@ -63,19 +69,54 @@ std::vector<uint32_t> Assembler::add_vertices(Piece& piece, bool are_all_used) {
     }
     joint += is_joint;
   }
-  if (fresh.size() != numbers.size()) select_vertices(mesh, fresh);
+  offset = static_cast<uint32_t>(vertex_count_ + fresh.size() - numbers.size());
+  return renumbering;
+}
 
-  const size_t before = batch_.positions.size(), added = fresh.size();
-  append_attribute(batch_.positions, before, mesh.positions, added, vec3(0));
-  append_attribute(batch_.normals, before, mesh.normals, added, vec3(0));
-  append_attribute(batch_.colors, before, mesh.colors, added, Rgba(UINT8_MAX));
+void Assembler::add_vertices(Mesh& mesh, const Renumbering& renumbering) {
+  const std::vector<uint32_t>& fresh = renumbering.fresh;
+  const size_t dropped = renumbering.numbers.size() - fresh.size();
+  const size_t before = batch_.positions.size(), added = mesh.positions.size() - dropped;
+  const auto append = [&](auto& to, auto& from, const auto& blank) {
+    // The fresh ones close up toward the rest, which then need not move.
+    for (size_t i = from.empty() ? 0 : fresh.size(); i-- != 0;) from[dropped + i] = from[fresh[i]];
+    append_attribute(to, before, from, added, blank);
+  };
+  append(batch_.positions, mesh.positions, vec3(0));
+  append(batch_.normals, mesh.normals, vec3(0));
+  append(batch_.colors, mesh.colors, Rgba(UINT8_MAX));
   for (size_t s = 0; s < mesh.scalars.size(); ++s) {
-    const Scalar& scalar = mesh.scalars[s];
+    Scalar& scalar = mesh.scalars[s];
     if (s == batch_.scalars.size()) batch_.scalars.push_back({scalar.name, scalar.type, {}});
-    append_attribute(batch_.scalars[s].values, before, scalar.values, added, 0.0);
+    append(batch_.scalars[s].values, scalar.values, 0.0);
   }
   vertex_count_ += added;
-  return numbers;
+}
+
+// A block at a time, so that one with no joint is a vector's work and is copied from the cache.
+void Assembler::add_triangles(std::vector<Triangle>& triangles, const Renumbering& renumbering) {
+  constexpr size_t block_size = 128;
+  const auto listed = static_cast<uint32_t>(renumbering.numbers.size());
+  const uint32_t offset = renumbering.offset;
+  if (listed == 0 && offset == 0) {
+    return append_attribute(batch_.triangles, batch_.triangles.size(), triangles, triangles.size(),
+                            {});
+  }
+  std::array<Triangle, block_size> block;
+  for (size_t first = 0; first < triangles.size(); first += block_size) {
+    const size_t count = std::min(block_size, triangles.size() - first);
+    uint32_t below_listed = 0;  // in its top bit
+    for (size_t t = 0; t < count; ++t) {
+      for (size_t k = 0; k < 3; ++k) {
+        below_listed |= triangles[first + t][k] - listed;
+        block[t][k] = triangles[first + t][k] + offset;
+      }
+    }
+    for (size_t t = 0; below_listed >> 31 && t < count; ++t) {
+      for (uint32_t& v : block[t]) v = v - offset < listed ? renumbering.numbers[v - offset] : v;
+    }
+    batch_.triangles.insert(batch_.triangles.end(), block.data(), block.data() + count);
+  }
 }
 
 // Only those that its triangles use; `mesh` is left with the new numbers.
@@ -118,13 +159,11 @@ void Assembler::add(Piece piece, const Node& node, const NodeCut& cut) {
   const bool is_whole = drawn == node.primitives();
   if (!is_whole) keep_drawn_patches(mesh, node, cut);
 
-  const std::vector<uint32_t> numbers = add_vertices(piece, is_whole || mesh.is_cloud());
-  for (Triangle& triangle : mesh.triangles) {
-    for (uint32_t& v : triangle) v = numbers[v];
-  }
+  const Renumbering renumbering = weld(piece, is_whole || mesh.is_cloud());
+  add_vertices(mesh, renumbering);
   add_materials(mesh);
   const size_t before = batch_.triangles.size(), added = mesh.triangles.size();
-  append_attribute(batch_.triangles, before, mesh.triangles, added, {});
+  add_triangles(mesh.triangles, renumbering);
   append_attribute(batch_.uvs, before, mesh.uvs, added, {vec2(0), vec2(0), vec2(0)});
   append_attribute(batch_.triangle_materials, before, mesh.triangle_materials, added, none);
   append_attribute(batch_.triangle_colors, before, mesh.triangle_colors, added, Rgba(UINT8_MAX));

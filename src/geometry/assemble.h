@@ -18,8 +18,17 @@ class Assembler {
   Mesh take();
 
  private:
-  // Returns the new number of each of its vertices.
-  std::vector<uint32_t> add_vertices(Piece& piece, bool are_all_used);
+  // A piece's vertices are listed as far as the last that may be dropped or welded. The rest all
+  // move by one offset, so a codec that numbers its joints first is assembled fastest.
+  struct Renumbering {
+    std::vector<uint32_t> numbers;  // new, or `none`
+    std::vector<uint32_t> fresh;    // those of the listed that are kept
+    uint32_t offset = 0;
+  };
+
+  Renumbering weld(const Piece& piece, bool are_all_used);
+  void add_vertices(Mesh& mesh, const Renumbering& renumbering);
+  void add_triangles(std::vector<Triangle>& triangles, const Renumbering& renumbering);
   void add_materials(Mesh& mesh);
 
   Mesh batch_;
