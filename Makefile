@@ -66,7 +66,7 @@ $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libaqp.a
 $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/libaqp.a
 	$(link)
 
-$(BUILD)/bench/tunstall_speed: private LIBRARIES += -lzstd
+$(BUILD)/bench/tunstall_speed $(BUILD)/bench/decode: private LIBRARIES += -lzstd
 
 $(BUILD)/write-shaders: $(call objects,tests/lint/write_shaders.cpp src/render/shader_source.cpp)
 	$(link)
