@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "base/error.h"
-#include "bmt/node.h"
+#include "bmt/codec/node.h"
 
 namespace aqp::bmt {
 namespace {
@@ -158,7 +158,7 @@ class Decoder final : public NodeDecoder {
   explicit Decoder(NodeFormat format) : format_(std::move(format)) {}
 
   Piece decode(const NodeGraph& graph, uint32_t node, ByteSpan payload) const override {
-    return decode_node(payload, graph.nodes[node].patches, format_);
+    return codec::decode_node(payload, graph.nodes[node].patches, format_);
   }
 
  private:

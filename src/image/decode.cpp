@@ -41,6 +41,14 @@ class JpegReader {
     calls();
   }
 
+  void read_header(ByteSpan file) {
+    run([&] {
+      jpeg_create_decompress(&jpeg);
+      jpeg_mem_src(&jpeg, file.data(), file.size());
+      jpeg_read_header(&jpeg, TRUE);
+    });
+  }
+
   jpeg_decompress_struct jpeg{};
 
  private:
@@ -70,11 +78,7 @@ class JpegReader {
 Image decode_jpeg(ByteSpan file) {
   JpegReader reader;
   jpeg_decompress_struct& jpeg = reader.jpeg;
-  reader.run([&] {
-    jpeg_create_decompress(&jpeg);
-    jpeg_mem_src(&jpeg, file.data(), file.size());
-    jpeg_read_header(&jpeg, TRUE);
-  });
+  reader.read_header(file);
   const uint32_t width = jpeg.image_width;
   const uint32_t height = jpeg.image_height;
   if (std::max(width, height) > limits::image_side) {
@@ -115,12 +119,30 @@ Image to_rgba(Image image) {
   return rgba;
 }
 
+[[noreturn]] void fail_unknown_image() {
+  fail(Fault::unsupported, "the image is neither PNG nor JPEG; convert it to one of them");
+}
+
 }  // namespace
 
 Image decode_rgba(ByteSpan file) {
   if (is_png(file)) return to_rgba(decode_png(file, limits::image_side));
   if (is_jpeg(file)) return to_rgba(decode_jpeg(file));
-  fail(Fault::unsupported, "the image is neither PNG nor JPEG; convert it to one of them");
+  fail_unknown_image();
+}
+
+uint32_t longest_side(ByteSpan file) {
+  if (is_png(file)) {
+    constexpr size_t before_sides = 16;  // the signature, and the first chunk's length and type
+    ByteReader reader(file);
+    reader.take(before_sides);
+    const auto sides = reader.get<std::array<uint32_t, 2>>();
+    return std::max(__builtin_bswap32(sides[0]), __builtin_bswap32(sides[1]));
+  }
+  if (!is_jpeg(file)) fail_unknown_image();
+  JpegReader reader;
+  reader.read_header(file);
+  return std::max(reader.jpeg.image_width, reader.jpeg.image_height);
 }
 
 }  // namespace aqp

@@ -1,0 +1,193 @@
+#include <algorithm>
+#include <cmath>
+
+#include "bmt/codec/attributes.h"
+#include "bmt/codec/residuals.h"
+#include "entropy/tunstall.h"
+
+namespace aqp::bmt::codec {
+namespace {
+
+Bytes read_symbols(ByteReader& reader, size_t count) {
+  Bytes symbols(count);
+  decode_tunstall(reader, symbols);
+  return symbols;
+}
+
+void read_low_bits(ByteReader& reader, Values& points) {
+  const uint32_t shift = reader.varint_at_most(value_bits - 1, "a lattice's shift");
+  if (shift == 0) return;
+  for (Lanes& point : points) point = point << shift & value_mask;
+  const std::vector<uint32_t> strays = read_set(reader, static_cast<uint32_t>(points.size()));
+  const Bytes widths = read_symbols(reader, strays.size());
+  const Bytes bit_bytes = read_bits(reader);
+  BitReader bits(bit_bytes);
+  for (size_t i = 0; i < strays.size(); ++i) {
+    const uint32_t width = widths[i];
+    if (width > shift) fail_damaged("a position has too many low bits");
+    points[strays[i]] |= Lanes{bits.get(width), bits.get(width), bits.get(width), 0}
+                         << (shift - width);
+  }
+}
+
+// The reverse of what flips a negative float's bits, and any other's sign.
+template <class Float, class Bits>
+double float_of(Bits key) {
+  constexpr Bits sign = Bits{1} << (8 * sizeof(Bits) - 1);
+  return std::bit_cast<Float>(key & sign ? key ^ sign : ~key);
+}
+
+double value_of(uint64_t key, KeyKind kind) {
+  if (kind == KeyKind::f32) return float_of<float>(static_cast<uint32_t>(key));
+  if (kind == KeyKind::f64) return float_of<double>(key);
+  return static_cast<double>(static_cast<int64_t>(key ^ uint64_t{1} << 63));
+}
+
+}  // namespace
+
+Values decode_positions(ByteReader& reader, const Stencils& stencils) {
+  Values points = decode_values(reader, stencils);
+  read_low_bits(reader, points);
+  return points;
+}
+
+Values decode_cloud(ByteReader& reader, uint32_t count) {
+  const Bytes widths = read_symbols(reader, count);
+  const Bytes bit_bytes = read_bits(reader);
+  BitReader bits(bit_bytes);
+  Values points(count);
+  uint64_t code = 0;
+  for (size_t p = 0; p < count; ++p) {
+    if (widths[p] > 3 * morton_bits) fail_damaged("a gap between points is too wide");
+    if (widths[p] != 0) {
+      const uint32_t raw = widths[p] - 1u, low = std::min(raw, 32u);
+      code += (uint64_t{1} << raw) + bits.get(low);
+      code += uint64_t{bits.get(raw - low)} << low;
+    }
+    const glm::uvec3 cell(morton_cell(code & morton_mask));
+    points[p] = Lanes{cell.x, cell.y, cell.z, 0};
+  }
+  read_low_bits(reader, points);
+  return points;
+}
+
+Stencils cloud_stencils(const Values& points) {
+  Stencils chain = chain_stencils(static_cast<uint32_t>(points.size()));
+  for (size_t p = 1; p < points.size(); ++p) {
+    const auto distance = [&](size_t other) {
+      const Lanes codes = zigzag(points[p] - points[other]);
+      return codes[0] + codes[1] + codes[2];
+    };
+    // Z-order jumps about, so the nearer of two neighbours should weigh more.
+    const Stencil& stencil = chain.stencils[p];
+    const std::array others{distance(stencil.focus), distance(stencil.behind),
+                            distance(stencil.ahead)};
+    const auto nearest = std::ranges::min_element(others);
+    const uint32_t previous = distance(p - 1), other = *nearest;
+    const int lead = (previous > other / 2) + (previous > other) + (previous > 2 * other);
+    chain.variants[p] = static_cast<uint8_t>(4 * (nearest - others.begin()) + lead);
+  }
+  return chain;
+}
+
+std::vector<ivec3> surface_normals(const Values& points, std::span<const Triangle> triangles,
+                                   int radius) {
+  using Wide = glm::vec<3, int64_t>;
+  // A product has 48 bits, and only a damaged or absurd fan could make their sum wrap.
+  std::vector<glm::vec<3, uint64_t>> sums(triangles.empty() ? 0 : points.size(), {0, 0, 0});
+  for (const Triangle& triangle : triangles) {
+    const auto edge = [&](size_t corner) {
+      const SignedLanes lanes = as_signed(points[triangle[corner]] - points[triangle[0]]);
+      return Wide(lanes[0], lanes[1], lanes[2]);
+    };
+    const Wide u = edge(1), v = edge(2);
+    const Wide area(u.y * v.z - u.z * v.y, u.z * v.x - u.x * v.z, u.x * v.y - u.y * v.x);
+    for (const uint32_t corner : triangle) sums[corner] += area;
+  }
+  std::vector<ivec3> normals(sums.size(), ivec3(0));
+  for (size_t v = 0; v < sums.size(); ++v) {
+    constexpr int64_t largest = int64_t{1} << 40;  // leaves room for the radius
+    Wide sum(sums[v]);
+    if (glm::clamp(sum, -largest, largest) != sum) sum >>= int64_t{24};
+    const int64_t length = std::abs(sum.x) + std::abs(sum.y) + std::abs(sum.z);
+    if (length != 0) normals[v] = sum * int64_t{radius} / length;
+  }
+  return normals;
+}
+
+std::vector<vec3> decode_normals(ByteReader& reader, int bits, const Values& points,
+                                 std::span<const Triangle> triangles) {
+  const int radius = octahedron_radius(bits);
+  const std::vector<ivec3> surface = surface_normals(points, triangles, radius);
+  const Residuals residuals(reader, points.size());
+  Residuals::Cursor cursor(residuals);
+  std::vector<vec3> normals(points.size(), vec3(0));
+  ivec3 normal(0);
+  for (size_t v = 0; v < points.size(); ++v) {
+    const SignedLanes residual = as_signed(cursor.next());
+    if (residual[2] == zero_normal) continue;
+    if (!surface.empty()) normal = surface[v];
+    const int c = longest_axis(normal), a = (c + 1) % 3, b = (c + 2) % 3;
+    normal[a] += residual[0];
+    normal[b] += residual[1];
+    const int rest = radius - std::abs(normal[a]) - std::abs(normal[b]);
+    if (rest < 0) fail_damaged("a normal is too long");
+    normal[c] = (normal[c] < 0) == (residual[2] == same_side) ? -rest : rest;
+    normals[v] = glm::normalize(vec3(normal));
+  }
+  return normals;
+}
+
+std::vector<Rgba> decode_colors(ByteReader& reader, const Stencils& stencils) {
+  const auto palette = reader.get<Palette>();
+  std::array<uint8_t, 256> levels{};
+  for (size_t level = 0, rank = 0; level < levels.size(); ++level) {
+    if (palette[level / 8] >> level % 8 & 1) levels[rank++] = static_cast<uint8_t>(level);
+  }
+  std::vector<Rgba> colors(stencils.size());
+  std::ranges::transform(decode_values(reader, stencils), colors.begin(), [&](Lanes value) {
+    const auto level = [&](uint32_t rank) { return levels[rank % levels.size()]; };
+    return Rgba(level(value[0] + value[1]), level(value[0]), level(value[0] + value[2]), UINT8_MAX);
+  });
+  if (reader.varint_at_most(1, "the flag for alpha")) {
+    const Values alphas = decode_values(reader, stencils);
+    for (size_t v = 0; v < colors.size(); ++v) colors[v].a = static_cast<uint8_t>(alphas[v][0]);
+  }
+  return colors;
+}
+
+double clamp_to_type(double value, Scalar::Type type) {
+  constexpr std::array<std::pair<double, double>, 6> ranges{{{INT8_MIN, INT8_MAX},
+                                                             {0, UINT8_MAX},
+                                                             {INT16_MIN, INT16_MAX},
+                                                             {0, UINT16_MAX},
+                                                             {INT32_MIN, INT32_MAX},
+                                                             {0, UINT32_MAX}}};
+  const auto [least, most] = ranges[static_cast<size_t>(type)];
+  return value > least ? std::min(std::rint(value), most) : least;
+}
+
+std::vector<double> decode_scalar(ByteReader& reader, Scalar::Type type, const Stencils& stencils) {
+  const auto most_kind = is_whole(type) ? KeyKind::whole : KeyKind::f64;
+  const auto kind = static_cast<KeyKind>(
+      reader.varint_at_most(static_cast<uint32_t>(most_kind), "a scalar's kind of key"));
+  const auto least = reader.get<uint64_t>();
+  const uint32_t shift = reader.varint_at_most(63, "a scalar's shift");
+  const uint32_t planes = reader.varint_at_most((64 - value_bits) / 8, "a scalar's low bytes");
+
+  std::vector<uint64_t> keys(stencils.size());
+  std::ranges::transform(decode_values(reader, stencils), keys.begin(),
+                         [](Lanes top) { return top[0]; });
+  for (uint32_t plane = 0; plane < planes; ++plane) {
+    const Bytes bytes = read_symbols(reader, keys.size());
+    for (size_t v = 0; v < keys.size(); ++v) keys[v] = keys[v] << 8 | bytes[v];
+  }
+  std::vector<double> values(keys.size());
+  std::ranges::transform(keys, values.begin(), [&](uint64_t key) {
+    const double value = value_of(least + (key << shift), kind);
+    return is_whole(type) ? clamp_to_type(value, type) : value;
+  });
+  return values;
+}
+
+}  // namespace aqp::bmt::codec

@@ -1,0 +1,84 @@
+#include "bmt/codec/growth.h"
+#include "entropy/tunstall.h"
+
+namespace aqp::bmt::codec {
+namespace {
+
+Loops read_loops(ByteReader& reader, uint32_t triangle_count) {
+  const uint32_t most_entries = 3 * triangle_count;
+  Loops loops;
+  const Bytes length_bytes = read_block(reader, most_entries);
+  uint32_t entry_count = 0;
+  for (ByteReader lengths(length_bytes); lengths.remaining() != 0;) {
+    loops.lengths.push_back(lengths.varint_at_most(most_entries - entry_count, "a loop's length"));
+    if (loops.lengths.back() < 2) fail_damaged("a loop is too short");
+    entry_count += loops.lengths.back();
+  }
+
+  const std::vector<uint32_t> repeats = read_set(reader, entry_count);
+  const Bytes step_bytes = read_block(reader, number_size * repeats.size());
+  ByteReader steps(step_bytes);
+  auto repeat = repeats.begin();
+  loops.vertices.reserve(entry_count);
+  for (uint32_t entry = 0, repeated = 0; entry < entry_count; ++entry) {
+    if (repeat == repeats.end() || *repeat != entry) {
+      loops.vertices.push_back(loops.vertex_count++);
+      continue;
+    }
+    ++repeat;
+    repeated += unzigzag(steps.varint_at_most(UINT32_MAX, "a step between vertices"));
+    if (repeated >= loops.vertex_count) fail_damaged("a loop repeats a vertex that has not come");
+    loops.vertices.push_back(repeated);
+  }
+  return loops;
+}
+
+// Each stream ends with no_symbol, which stops the growth.
+struct SymbolStreams {
+  std::array<const uint8_t*, stream_count> cursors;
+
+  uint32_t next(uint32_t stream) { return *cursors[stream]++; }
+};
+
+}  // namespace
+
+void join_wedges(Region& region) {
+  const Loops& loops = region.loops;
+  const Stencils& wedges = region.stencils;
+  const uint32_t repeats = wedges.chain - loops.vertex_count;
+  const auto vertex_of = [&](uint32_t wedge) {
+    return wedge < wedges.chain ? loops.vertices[wedge] : wedge - repeats;
+  };
+  for (Triangle& triangle : region.triangles) {
+    for (uint32_t& corner : triangle) corner = vertex_of(corner);
+  }
+  Stencils joined = chain_stencils(loops.vertex_count, wedges.size() - wedges.chain);
+  for (uint32_t wedge = wedges.chain; wedge < wedges.size(); ++wedge) {
+    const auto& [focus, behind, ahead, context] = wedges.stencils[wedge];
+    joined.stencils[wedge - repeats] = {vertex_of(focus), vertex_of(behind), vertex_of(ahead),
+                                        context};
+    joined.variants[wedge - repeats] = wedges.variants[wedge];
+  }
+  region.stencils = std::move(joined);
+}
+
+Region decode_connectivity(ByteReader& reader, uint32_t triangle_count, Numbering numbering) {
+  Region region{read_loops(reader, triangle_count), {}, {}};
+  const uint32_t inner_vertices = reader.varint_at_most(triangle_count, "the count of vertices");
+  const Bytes numbers = read_block(reader, 2 * number_size * triangle_count);
+  std::array<Scratch<uint8_t>, stream_count> streams;
+  SymbolStreams symbols{};
+  for (uint32_t s = 0; s < stream_count; ++s) {
+    const uint32_t size = reader.varint_at_most(triangle_count, "the count of symbols");
+    streams[s].resize(size + 1);
+    decode_tunstall(reader, std::span(streams[s]).first(size));
+    streams[s].back() = no_symbol;
+    symbols.cursors[s] = streams[s].data();
+  }
+  Growth<SymbolStreams> growth(region, numbering, inner_vertices, triangle_count,
+                               ByteReader(numbers));
+  run_kernel([&] { growth.run(symbols); });
+  return region;
+}
+
+}  // namespace aqp::bmt::codec

@@ -1,0 +1,295 @@
+// From symbols to triangles and stencils. The encoder runs it too, to learn what the decoder will
+// know.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "bmt/codec/connectivity.h"
+
+namespace aqp::bmt::codec {
+
+// symbols.next(stream) gives each symbol, and `numbers` the arguments of splits and merges.
+template <class Symbols>
+class Growth {
+ public:
+  // `region` has its loops, each of two entries or more, and is given the rest.
+  Growth(Region& region, Numbering numbering, uint32_t inner_vertices, uint32_t triangle_count,
+         ByteReader numbers)
+      : region_(region), numbers_(numbers), entries_(region.loops.vertices) {
+    const auto entry_count = static_cast<uint32_t>(entries_.size());
+    if (numbering == Numbering::wedges) std::iota(entries_.begin(), entries_.end(), 0u);
+    const uint32_t chain = numbering == Numbering::wedges ? entry_count : region.loops.vertex_count;
+    vertex_count_ = chain + inner_vertices;
+    triangle_count_ = triangle_count;
+    region.stencils = chain_stencils(chain, inner_vertices + slack);
+    region.triangles.resize(triangle_count + slack);
+    faces_.assign(vertex_count_ + slack, faces_amid_fan);
+    std::fill_n(faces_.begin(), chain, faces_outside_loop);
+    // A triangle adds at most one entry to all the fronts. See make_room().
+    ring_.resize(2 * (entry_count + triangle_count) + inner_vertices + 2 * slack);
+  }
+
+  void run(Symbols symbols) {
+    Stencil* const stencils = region_.stencils.stencils.data();
+    uint8_t* const faces = faces_.data();
+    const Triangle* const end = region_.triangles.data() + triangle_count_;
+    const uint32_t vertex_count = vertex_count_;
+    Front front = next_front({nullptr, nullptr, region_.triangles.data(), region_.stencils.chain});
+    while (front.triangle < end && front.head < front.tail && front.vertex <= vertex_count) {
+      const uint32_t stream = stream_of[faces[*front.head]];
+      const uint32_t symbol = symbols.next(stream);
+      if (symbol < small_fans.size()) [[likely]] {
+        add_small_fan(front, symbol, stencils, faces);
+      } else if (symbol == close_next && front.head + 1 < front.tail) {
+        close_next_vertex(front, faces);
+      } else {
+        front = follow_rare(front, symbol);
+      }
+    }
+    if (front.triangle != end || front.vertex != vertex_count || front.head != front.tail) {
+      fail_damaged("a node's connectivity does not add up");
+    }
+    finish();
+  }
+
+ private:
+  // It is passed by value, and so stays in registers.
+  struct Front {
+    uint32_t *head, *tail;  // head[-1] is the vertex behind the focus
+    Triangle* triangle;     // the next to be made
+    uint32_t vertex;        // the same
+  };
+
+  // One symbol writes no further than this beyond the triangles, stencils and ring.
+  static constexpr uint32_t slack = 8;
+  static constexpr uint8_t faces_amid_fan = 2;
+  // A vertex of a loop then looks like an inner one.
+  static constexpr uint8_t faces_outside_loop = 3;
+
+  static constexpr auto stream_of = [] {
+    std::array<uint8_t, 256> streams{};
+    for (uint32_t faces = 3; faces < 256; ++faces) {
+      streams[faces] = static_cast<uint8_t>(std::min(faces - 3, stream_count - 1));
+    }
+    return streams;
+  }();
+
+  static constexpr Lanes at(Place place) { return Lanes{0, 0, 0, first_context(place)}; }
+  static constexpr std::array<std::array<Lanes, 3>, 4> small_fans{{
+      {},
+      {at(Place::only)},
+      {at(Place::first_of_two), at(Place::last_of_two)},
+      {at(Place::first_of_three), at(Place::second_of_three), at(Place::last_of_three)},
+  }};
+
+  static void store(void* to, Lanes lanes) { std::memcpy(to, &lanes, sizeof lanes); }
+
+  // No processor could foresee the size of a fan. So this writes the largest, with no branch, and
+  // moves on by what counts.
+  static void add_small_fan(Front& front, uint32_t count, Stencil* stencils, uint8_t* faces) {
+    const uint32_t behind = front.head[-1], focus = front.head[0], ahead = front.head[1];
+    const uint32_t tail = *front.tail;
+    const Lanes stencil{focus, behind, ahead, 0};
+    for (size_t i = 0; i < 3; ++i)
+      store(stencils + front.vertex + i, stencil | small_fans[count][i]);
+
+    const Lanes fresh = front.vertex + Lanes{0, 1, 2, 3};
+    store(front.tail + 1, fresh);
+    const Lanes fan = __builtin_shufflevector(stencil, fresh, 0, 0, 4, 5);
+    auto* const corners = reinterpret_cast<uint8_t*>(front.triangle);
+    store(corners, __builtin_shufflevector(fan, fan, 0, 2, 0, 0));
+    store(corners + sizeof fan, __builtin_shufflevector(fan, fan, 3, 2, 0, 3) + Lanes{0, 0, 0, 1});
+    store(corners + 2 * sizeof fan,
+          __builtin_shufflevector(fan, fan, 3, 0, 0, 3) + Lanes{0, 0, 0, 1});
+    front.triangle[0][2] = tail;
+    front.triangle[count][1] = ahead;
+
+    ++faces[tail];
+    ++faces[ahead];
+    faces[focus] = static_cast<uint8_t>(faces[focus] + count + 1);
+    front = {front.head + 1, front.tail + count, front.triangle + count + 1, front.vertex + count};
+  }
+
+  static void add_triangle(Front& front, const Triangle& triangle, uint8_t* faces) {
+    *front.triangle++ = triangle;
+    for (const uint32_t v : triangle) ++faces[v];
+  }
+
+  static void close_next_vertex(Front& front, uint8_t* faces) {
+    add_triangle(front, {front.head[0], front.head[1], front.head[2]}, faces);
+    front.head[1] = front.head[0];
+    front.head[0] = front.head[-1];
+    ++front.head;
+  }
+
+  void add_at_gate(Front& front, uint32_t tip) {
+    add_triangle(front, {*front.head, tip, *front.tail}, faces_.data());
+  }
+
+  void add_vertex(Front& front, Place place) {
+    const uint32_t v = front.vertex++;
+    region_.stencils.stencils[v] = {front.head[0], front.head[-1], front.head[1],
+                                    first_context(place)};
+    faces_[v] = 0;
+    add_at_gate(front, v);
+    *++front.tail = v;
+  }
+
+  [[gnu::noinline]] Front follow_rare(Front front, uint32_t symbol) {
+    if (symbol < new_vertex) {
+      add_vertex(front, Place::first_of_many);
+      for (uint32_t i = 2; i < symbol; ++i) add_vertex(front, Place::amid_many);
+      add_vertex(front, Place::last_of_many);
+      add_at_gate(front, front.head[1]);
+      ++front.head;
+      return front;
+    }
+    switch (symbol) {
+      case new_vertex:
+        add_vertex(front, Place::first_of_many);
+        return front;
+      case close_tail:
+        add_at_gate(front, front.tail[-1]);
+        --front.tail;
+        return note_jump(front);
+      case close_front:
+        add_at_gate(front, front.head[1]);
+        return next_front(front);
+      case split_front:
+        return split(front);
+      case merge_front:
+        return merge_waiting(front);
+      case merge_loop:
+        return merge(front, next_loop(), 0);
+      default:
+        fail_damaged("a node's connectivity has too few symbols, or a wrong one");
+    }
+  }
+
+  // The tail is no longer the newest vertex, so the next stencil has to name it.
+  Front note_jump(const Front& front) {
+    if (!jumps_.empty() && jumps_.back().first == front.vertex) jumps_.pop_back();
+    jumps_.emplace_back(front.vertex, *front.tail);
+    return front;
+  }
+
+  void put_aside(const uint32_t* first, const uint32_t* last) {
+    waiting_starts_.push_back(waiting_.size());
+    waiting_.insert(waiting_.end(), first, last + 1);
+  }
+
+  Front split(Front front) {
+    const uint64_t number = numbers_.varint();
+    if (number / 2 + 1 >= static_cast<size_t>(front.tail - front.head)) {
+      fail_damaged("a split is beyond its front");
+    }
+    const auto distance = static_cast<size_t>(number / 2 + 1);
+    if (number % 2 == 0) {
+      uint32_t* const tip = front.head + distance;
+      add_at_gate(front, *tip);
+      put_aside(front.head, tip);
+      tip[-1] = *front.head;
+      front.head = tip;
+      return front;
+    }
+    uint32_t* const tip = front.tail - distance;
+    add_at_gate(front, *tip);
+    put_aside(tip, front.tail);
+    front.tail = tip;
+    return note_jump(front);
+  }
+
+  // Moves the front to the start of the ring if it has crept further than its own length.
+  void make_room(Front& front) {
+    if (front.head - ring_.data() <= front.tail - front.head + 1) return;
+    front.tail = std::copy(front.head - 1, front.tail + 1, ring_.data()) - 1;
+    front.head = ring_.data() + 1;
+  }
+
+  Front merge(Front front, std::span<const uint32_t> other, size_t tip) {
+    add_at_gate(front, other[tip]);
+    make_room(front);
+    front.tail =
+        std::ranges::rotate_copy(other, other.begin() + static_cast<ptrdiff_t>(tip), front.tail + 1)
+            .out;
+    *front.tail = other[tip];
+    return note_jump(front);
+  }
+
+  Front merge_waiting(Front front) {
+    const uint64_t depth = numbers_.varint();
+    if (depth >= waiting_starts_.size()) fail_damaged("a front to be merged does not exist");
+    const auto start = waiting_starts_.end() - 1 - static_cast<ptrdiff_t>(depth);
+    const size_t size = (depth == 0 ? waiting_.size() : start[1]) - *start;
+    const uint32_t tip = numbers_.varint_at_most(static_cast<uint32_t>(size - 1), "a merge's tip");
+    front = merge(front, std::span(waiting_).subspan(*start, size), tip);
+
+    const auto first = waiting_.begin() + static_cast<ptrdiff_t>(*start);
+    waiting_.erase(first, first + static_cast<ptrdiff_t>(size));
+    std::for_each(waiting_starts_.erase(start), waiting_starts_.end(),
+                  [&](size_t& later) { later -= size; });
+    return front;
+  }
+
+  std::span<const uint32_t> next_loop() {
+    const std::vector<uint32_t>& lengths = region_.loops.lengths;
+    if (loops_begun_ == lengths.size()) fail_damaged("a node has too few loops");
+    const auto loop = std::span(entries_).subspan(entries_begun_, lengths[loops_begun_++]);
+    entries_begun_ += loop.size();
+    return loop;
+  }
+
+  // The last that was put aside, or else the next loop. Its head is its tail if there is neither.
+  Front next_front(Front front) {
+    front.head = front.tail = ring_.data() + 1;
+    if (!waiting_starts_.empty()) {
+      const size_t start = waiting_starts_.back();
+      front.tail = std::ranges::copy(std::span(waiting_).subspan(start), front.head).out - 1;
+      waiting_.resize(start);
+      waiting_starts_.pop_back();
+    } else if (loops_begun_ < region_.loops.lengths.size()) {
+      front.tail = std::ranges::copy(next_loop(), front.head).out - 1;
+    } else {
+      return front;
+    }
+    front.head[-1] = *front.tail;
+    return note_jump(front);
+  }
+
+  void finish() {
+    region_.triangles.resize(triangle_count_);
+    auto& [stencils, variants, chain] = region_.stencils;
+    stencils.resize(vertex_count_);
+    variants.resize(vertex_count_);
+    for (const auto& [vertex, tail] : jumps_) {
+      if (vertex == vertex_count_) continue;
+      Stencil& stencil = stencils[vertex];
+      const bool is_only = stencil.first_context == first_context(Place::only);
+      stencil.behind = tail;
+      stencil.first_context =
+          first_context(is_only ? Place::only_after_jump : Place::first_after_jump);
+    }
+    // The valences of a vertex and of the one before it, from 4 or fewer to 7 or more.
+    const auto grade = [](uint8_t faces) { return std::clamp<uint8_t>(faces, 4, 7) - 4; };
+    const uint8_t* const faces = faces_.data();
+    uint8_t* const out = variants.data();
+    for (size_t v = chain, end = vertex_count_; v < end; ++v) {
+      out[v] = static_cast<uint8_t>(4 * grade(faces[v]) + grade(faces[v - 1]));
+    }
+  }
+
+  Region& region_;
+  ByteReader numbers_;
+  std::vector<uint32_t> entries_;
+  size_t loops_begun_ = 0, entries_begun_ = 0;
+  uint32_t vertex_count_ = 0, triangle_count_ = 0;
+  Bytes faces_;  // for each vertex, its triangles so far, modulo 256
+  Scratch<uint32_t> ring_;
+  std::vector<uint32_t> waiting_;  // one front after another
+  std::vector<size_t> waiting_starts_;
+  std::vector<std::pair<uint32_t, uint32_t>> jumps_;  // a vertex, and the tail when it came
+};
+
+}  // namespace aqp::bmt::codec
