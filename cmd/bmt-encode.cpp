@@ -25,5 +25,6 @@ int main(int argc, char** argv) {
     const bmt::Workshop workshop{input.spill(), input.working_memory()};
     write_container(bmt::encode(model, encoding, workshop, tool.report()), input.spill(),
                     output.sink());
+    tool.report().figure("spilled_bytes", input.spill().peak_spilled());
   });
 }

@@ -94,8 +94,7 @@ class Coarsener {
   }
 
  private:
-  // Of equilateral triangles, as many as the goal.
-  double edge() const { return std::sqrt(4 / std::sqrt(3.0) * area_ / goal_); }
+  double edge() const { return even_edge(area_, goal_); }
   bool has_stalled(const Coarse& result) const {
     return result.mesh.triangle_count() > std::lerp(fine_.triangle_count(), goal_, least_progress);
   }

@@ -15,7 +15,7 @@ constexpr double mesh_ratio = 4;
 // Voxels come in few sizes, so a cloud falls by this or up to twice as much.
 constexpr double cloud_ratio = 3;
 // A coarse level has smaller nodes, so that a cut can still choose among some.
-constexpr uint64_t least_cells = 8;
+constexpr uint64_t least_cells = 4;
 constexpr uint64_t least_coarse_node = 4096;
 // The root is all that a viewer needs for its first picture.
 constexpr uint64_t most_root_primitives = 2048, most_root_bytes = 10'000;

@@ -15,17 +15,6 @@ namespace {
 // and a small part of an edge.
 constexpr double lattice_of_deviation = 2, lattice_of_edge = 1.0 / 16;
 
-double rms_edge(const Mesh& mesh) {
-  double squares = 0;
-  for (const Triangle& triangle : mesh.triangles) {
-    for (size_t k = 0; k < 3; ++k) {
-      squares += squared_length(dvec3(mesh.positions[triangle[k]]) -
-                                dvec3(mesh.positions[triangle[(k + 1) % 3]]));
-    }
-  }
-  return std::sqrt(squares / (3.0 * mesh.triangle_count()));
-}
-
 class MeshReducer final : public Reducer {
  public:
   MeshReducer(const SourceInfo& source, const Grid& grid, double ratio)
@@ -54,7 +43,8 @@ class MeshReducer final : public Reducer {
     const double held = std::min(count, static_cast<double>(std::ranges::count(locked, 1)));
     const auto goal = static_cast<uint32_t>(std::ceil(held + (count - held) / ratio_));
     double deviation = coarsen(cell.mesh, goal, locked, box_);
-    const double edge = rms_edge(cell.mesh);
+    // The longest edges lie where the surface is straight, so their length would overstate the gap.
+    const double edge = even_edge(surface_area(cell.mesh), cell.mesh.triangle_count());
     const double lattice = std::min(lattice_of_deviation * deviation, lattice_of_edge * edge);
     deviation = std::hypot(deviation, snap(cell.mesh, locked, lattice));
     for (size_t v = 0; v < locked.size(); ++v) {
