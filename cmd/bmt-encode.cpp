@@ -15,15 +15,17 @@ int main(int argc, char** argv) {
                  encoding.color_bits, 1, 8);
   options.number("--normal-bits N", "for each of a normal's two coordinates (default 10)",
                  encoding.normal_bits, bmt::least_normal_bits, bmt::most_normal_bits);
+  options.number("--texture-quality Q", "of JPEG, to 100 (default: as the source's, from 70 to 90)",
+                 encoding.texture_quality, 1, 100);
   options.number("--node-size N", "at most N triangles or points in a node (default 16384)",
                  encoding.node_primitives, bmt::least_node_primitives, bmt::most_node_primitives);
   cli::LargeInput input(tool);
 
   return tool.run(argc, argv, [&] {
     Output& output = tool.binary_output();
-    const FragmentedMesh model = input.read();
+    FragmentedMesh model = input.read();
     const bmt::Workshop workshop{input.spill(), input.working_memory()};
-    write_container(bmt::encode(model, encoding, workshop, tool.report()), input.spill(),
+    write_container(bmt::encode(std::move(model), encoding, workshop, tool.report()), input.spill(),
                     output.sink());
     tool.report().figure("spilled_bytes", input.spill().peak_spilled());
   });

@@ -1,16 +1,9 @@
 #include "image/decode.h"
 
-#include <algorithm>
-#include <array>
-#include <csetjmp>
-#include <cstdio>
+#include <numeric>
 
-#include <jpeglib.h>
-// This one needs jpeglib.h before it.
-#include <jerror.h>
-
-#include "base/error.h"
 #include "base/limits.h"
+#include "image/jpeg_session.h"
 #include "image/png.h"
 
 namespace aqp {
@@ -22,88 +15,71 @@ bool is_jpeg(ByteSpan file) {
   return as_text(file).starts_with("\xFF\xD8\xFF");
 }
 
-// libjpeg reports errors by longjmp, so the calls given to `run` hold no object with a destructor.
-class JpegReader {
+// The inverse of how libjpeg scales the standard table, for any table as coarse on the whole.
+int quality_of(const JQUANT_TBL& luminance) {
+  constexpr int standard_sum = 3688;  // of table K.1 in ITU-T T.81
+  const int sum = std::accumulate(std::begin(luminance.quantval), std::end(luminance.quantval), 0);
+  const int percent = (100 * sum + standard_sum / 2) / standard_sum;
+  return percent <= 100 ? (201 - percent) / 2 : std::max(5000 / percent, 1);
+}
+
+class JpegReader final : public RowReader {
  public:
-  JpegReader() {
-    jpeg.err = jpeg_std_error(&errors_);
-    jpeg.client_data = this;
-    errors_.error_exit = give_up;
-    errors_.emit_message = judge_warning;
-  }
-  ~JpegReader() { jpeg_destroy_decompress(&jpeg); }
-  JpegReader(const JpegReader&) = delete;
-  JpegReader& operator=(const JpegReader&) = delete;
-
-  template <class Calls>
-  void run(const Calls& calls) {
-    if (setjmp(escape_) != 0) throw_error();
-    calls();
-  }
-
-  void read_header(ByteSpan file) {
-    run([&] {
-      jpeg_create_decompress(&jpeg);
-      jpeg_mem_src(&jpeg, file.data(), file.size());
-      jpeg_read_header(&jpeg, TRUE);
+  explicit JpegReader(ByteSpan file) {
+    bool has_many_scans = false;
+    session_.run([&] {
+      jpeg_create_decompress(&jpeg_);
+      jpeg_mem_src(&jpeg_, file.data(), file.size());
+      jpeg_read_header(&jpeg_, TRUE);
+      has_many_scans = jpeg_has_multiple_scans(&jpeg_) != FALSE;
     });
+    check_header(file.size());
+    if (jpeg_.out_color_space != JCS_GRAYSCALE) jpeg_.out_color_space = JCS_RGB;
+    width = static_cast<int>(jpeg_.image_width);
+    height = static_cast<int>(jpeg_.image_height);
+    if (jpeg_.quant_tbl_ptrs[0]) quality = quality_of(*jpeg_.quant_tbl_ptrs[0]);
+    for (int c = 0; has_many_scans && c < jpeg_.num_components; ++c) {
+      const jpeg_component_info& component = jpeg_.comp_info[c];
+      held_bytes +=
+          sizeof(JBLOCK) * uint64_t{component.width_in_blocks} * component.height_in_blocks;
+    }
   }
 
-  jpeg_decompress_struct jpeg{};
+  Image read(int rows) override {
+    const auto done = static_cast<int>(jpeg_.output_scanline);
+    if (done == 0) session_.run([&] { jpeg_start_decompress(&jpeg_); });
+    Image image(width, std::min(rows, height - done), jpeg_.output_components);
+    session_.run([&] {
+      for (int y = 0; y < image.height; ++y) {
+        JSAMPROW row = image.at(0, y);
+        jpeg_read_scanlines(&jpeg_, &row, 1);
+      }
+    });
+    return image;
+  }
 
  private:
-  [[noreturn]] static void give_up(j_common_ptr jpeg) {
-    std::longjmp(static_cast<JpegReader*>(jpeg->client_data)->escape_, 1);
+  void check_header(uint64_t file_size) const {
+    const uint32_t columns = jpeg_.image_width;
+    const uint32_t rows = jpeg_.image_height;
+    if (std::max(columns, rows) > limits::image_side) {
+      fail(Fault::limit, "the JPEG image is {} by {}, and no side may pass {}", columns, rows,
+           limits::image_side);
+    }
+    // A Huffman code spends at least a bit on each block.
+    if (jpeg_.arith_code == FALSE && uint64_t{columns} * rows / jpeg_block_pixels > 8 * file_size) {
+      fail(Fault::cut_off, "the JPEG image is too short for {} by {} pixels", columns, rows);
+    }
+    if (jpeg_.out_color_space == JCS_CMYK) {
+      fail(Fault::unsupported, "the JPEG image is in CMYK; convert it to RGB");
+    }
   }
 
-  // After most warnings libjpeg would go on, and invent the pixels that it cannot read.
-  static void judge_warning(j_common_ptr jpeg, int trace_level) {
-    static constexpr std::array harmless{JWRN_ADOBE_XFORM, JWRN_EXTRANEOUS_DATA, JWRN_JFIF_MAJOR,
-                                         JWRN_NOT_SEQUENTIAL};
-    if (trace_level >= 0) return;
-    if (std::count(harmless.begin(), harmless.end(), jpeg->err->msg_code) == 0) give_up(jpeg);
-  }
-
-  [[noreturn]] void throw_error() {
-    if (errors_.msg_code == JWRN_JPEG_EOF) fail(Fault::cut_off, "the JPEG image ends early");
-    std::array<char, JMSG_LENGTH_MAX> message{};
-    errors_.format_message(reinterpret_cast<j_common_ptr>(&jpeg), message.data());
-    fail(Fault::corrupt, "the JPEG image cannot be read ({})", message.data());
-  }
-
-  jpeg_error_mgr errors_{};
-  std::jmp_buf escape_{};
+  JpegSession<jpeg_decompress_struct> session_;
+  jpeg_decompress_struct& jpeg_ = session_.jpeg;
 };
 
-Image decode_jpeg(ByteSpan file) {
-  JpegReader reader;
-  jpeg_decompress_struct& jpeg = reader.jpeg;
-  reader.read_header(file);
-  const uint32_t width = jpeg.image_width;
-  const uint32_t height = jpeg.image_height;
-  if (std::max(width, height) > limits::image_side) {
-    fail(Fault::limit, "the JPEG image is {} by {}, and no side may pass {}", width, height,
-         limits::image_side);
-  }
-  // A Huffman code spends at least a bit on each block.
-  if (jpeg.arith_code == FALSE && uint64_t{width} * height / jpeg_block_pixels > 8 * file.size()) {
-    fail(Fault::cut_off, "the JPEG image is too short for {} by {} pixels", width, height);
-  }
-  if (jpeg.out_color_space == JCS_CMYK) {
-    fail(Fault::unsupported, "the JPEG image is in CMYK; convert it to RGB");
-  }
-
-  if (jpeg.out_color_space != JCS_GRAYSCALE) jpeg.out_color_space = JCS_RGB;
-  reader.run([&] { jpeg_start_decompress(&jpeg); });
-  Image image(static_cast<int>(width), static_cast<int>(height), jpeg.output_components);
-  reader.run([&] {
-    for (int y = 0; y < image.height; ++y) {
-      JSAMPROW row = image.at(0, y);
-      jpeg_read_scanlines(&jpeg, &row, 1);
-    }
-  });
-  return image;
-}
+}  // namespace
 
 Image to_rgba(Image image) {
   if (image.channels == 4) return image;
@@ -119,30 +95,20 @@ Image to_rgba(Image image) {
   return rgba;
 }
 
-[[noreturn]] void fail_unknown_image() {
+std::unique_ptr<RowReader> open_image(ByteSpan file) {
+  if (is_png(file)) return open_png(file, limits::image_side);
+  if (is_jpeg(file)) return std::make_unique<JpegReader>(file);
   fail(Fault::unsupported, "the image is neither PNG nor JPEG; convert it to one of them");
 }
 
-}  // namespace
-
 Image decode_rgba(ByteSpan file) {
-  if (is_png(file)) return to_rgba(decode_png(file, limits::image_side));
-  if (is_jpeg(file)) return to_rgba(decode_jpeg(file));
-  fail_unknown_image();
+  const std::unique_ptr<RowReader> reader = open_image(file);
+  return to_rgba(reader->read(reader->height));
 }
 
 uint32_t longest_side(ByteSpan file) {
-  if (is_png(file)) {
-    constexpr size_t before_sides = 16;  // the signature, and the first chunk's length and type
-    ByteReader reader(file);
-    reader.take(before_sides);
-    const auto sides = reader.get<std::array<uint32_t, 2>>();
-    return std::max(__builtin_bswap32(sides[0]), __builtin_bswap32(sides[1]));
-  }
-  if (!is_jpeg(file)) fail_unknown_image();
-  JpegReader reader;
-  reader.read_header(file);
-  return std::max(reader.jpeg.image_width, reader.jpeg.image_height);
+  const std::unique_ptr<RowReader> reader = open_image(file);
+  return static_cast<uint32_t>(std::max(reader->width, reader->height));
 }
 
 }  // namespace aqp

@@ -72,6 +72,58 @@ class Reader {
   bool ran_out_ = false;
 };
 
+class PngRows final : public RowReader {
+ public:
+  PngRows(ByteSpan file, uint32_t longest_side) : reader_(file) {
+    reader_.run([&] {
+      png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+      // Ancillary chunks, which may inflate to any size, are skipped; libpng keeps tRNS.
+      png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
+      png_read_info(png_, info_);
+    });
+
+    const uint32_t columns = png_get_image_width(png_, info_);
+    const uint32_t rows = png_get_image_height(png_, info_);
+    if (std::max(columns, rows) > longest_side) {
+      fail(Fault::limit, "the PNG image is {} by {}, and no side may pass {}", columns, rows,
+           longest_side);
+    }
+    if (uint64_t{png_get_rowbytes(png_, info_)} * rows > deflate_best_ratio * file.size()) {
+      fail(Fault::cut_off, "the PNG image is too short for {} by {} pixels", columns, rows);
+    }
+
+    reader_.run([&] {
+      png_set_expand(png_);
+      png_set_scale_16(png_);
+      passes_ = png_set_interlace_handling(png_);
+      png_read_update_info(png_, info_);
+    });
+    width = static_cast<int>(columns);
+    rows_left_ = height = static_cast<int>(rows);
+    if (passes_ > 1) held_bytes = uint64_t{png_get_rowbytes(png_, info_)} * rows;
+  }
+
+  Image read(int rows) override {
+    Image image(width, passes_ > 1 ? rows_left_ : std::min(rows, rows_left_),
+                png_get_channels(png_, info_));
+    rows_left_ -= image.height;
+    reader_.run([&] {
+      for (int pass = 0; pass < passes_; ++pass) {
+        for (int y = 0; y < image.height; ++y) png_read_row(png_, image.at(0, y), nullptr);
+      }
+      if (rows_left_ == 0) png_read_end(png_, nullptr);
+    });
+    return image;
+  }
+
+ private:
+  Reader reader_;
+  png_structp png_ = reader_.png;
+  png_infop info_ = reader_.info;
+  int passes_ = 0;
+  int rows_left_ = 0;
+};
+
 struct Recipe {
   int filters;
   int strategy;
@@ -157,41 +209,12 @@ bool is_png(ByteSpan file) {
 }
 
 Image decode_png(ByteSpan file, uint32_t longest_side) {
-  Reader reader(file);
-  png_structp png = reader.png;
-  png_infop info = reader.info;
-  reader.run([&] {
-    png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-    // Ancillary chunks, which may inflate to any size, are skipped; libpng keeps tRNS.
-    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
-    png_read_info(png, info);
-  });
+  PngRows rows(file, longest_side);
+  return rows.read(rows.height);
+}
 
-  const uint32_t width = png_get_image_width(png, info);
-  const uint32_t height = png_get_image_height(png, info);
-  if (std::max(width, height) > longest_side) {
-    fail(Fault::limit, "the PNG image is {} by {}, and no side may pass {}", width, height,
-         longest_side);
-  }
-  if (uint64_t{png_get_rowbytes(png, info)} * height > deflate_best_ratio * file.size()) {
-    fail(Fault::cut_off, "the PNG image is too short for {} by {} pixels", width, height);
-  }
-
-  int passes = 0;
-  reader.run([&] {
-    png_set_expand(png);
-    png_set_scale_16(png);
-    passes = png_set_interlace_handling(png);
-    png_read_update_info(png, info);
-  });
-  Image image(static_cast<int>(width), static_cast<int>(height), png_get_channels(png, info));
-  reader.run([&] {
-    for (int pass = 0; pass < passes; ++pass) {
-      for (int y = 0; y < image.height; ++y) png_read_row(png, image.at(0, y), nullptr);
-    }
-    png_read_end(png, nullptr);
-  });
-  return image;
+std::unique_ptr<RowReader> open_png(ByteSpan file, uint32_t longest_side) {
+  return std::make_unique<PngRows>(file, longest_side);
 }
 
 Bytes encode_png(const Image& image, PngEffort effort) {

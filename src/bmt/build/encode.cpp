@@ -20,41 +20,26 @@ NodeFormat choose_format(const FragmentedMesh& model, const EncodeOptions& optio
   return format;
 }
 
-// Gives the piece the materials that its triangles use, as its own.
-void dress(Mesh& mesh, const FragmentedMesh& model) {
-  std::vector<uint32_t> numbers(model.materials.size(), none);
-  for (uint32_t& material : mesh.triangle_materials) {
-    if (material == none) continue;
-    if (numbers[material] == none) {
-      numbers[material] = static_cast<uint32_t>(mesh.materials.size());
-      mesh.materials.push_back(model.materials[material]);
-      mesh.materials.back().texture = none;
-    }
-    material = numbers[material];
-  }
-}
-
 }  // namespace
 
-SpilledContainer encode(const FragmentedMesh& model, const EncodeOptions& options,
+SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
                         const Workshop& workshop, Report& report) {
   if (model.fragments.empty()) fail(Fault::unsuitable, "it has no points and no triangles");
   if (model.unused_vertices != 0) {
     report.loss("dropped {}", counted(model.unused_vertices, "unused vertex", "unused vertices"));
   }
-  if (!model.textures.empty()) report.loss("dropped {}", counted(model.textures.size(), "texture"));
   const NodeFormat format = choose_format(model, options, workshop.spill);
   report.figure("step", format.grid.step);
+  Textures textures(model, options.texture_quality, workshop, report);
 
   const auto encode_piece = [&](Piece piece, std::span<const NodePatch> patches) {
-    dress(piece.mesh, model);
     for (vec3& position : piece.mesh.positions) position = format.grid.snap(position);
     return encode_node(piece, patches, format);
   };
   const uint32_t most =
       options.node_primitives.value_or(options.flat ? flat_node_primitives : usual_node_primitives);
   const auto [graph, payloads] = build_levels(
-      model, {format.grid, options.flat, most, std::max(most, tangled_node_primitives)},
+      model, textures, {format.grid, options.flat, most, std::max(most, tangled_node_primitives)},
       encode_piece, workshop, report);
 
   SpilledContainer file{{Codec::bmt, version, model.source}, {}};
@@ -67,8 +52,8 @@ SpilledContainer encode(const FragmentedMesh& model, const EncodeOptions& option
 
 Container encode(Mesh mesh, const EncodeOptions& options, Report& report) {
   Spill spill(UINT64_MAX);
-  const FragmentedMesh model = fragment_mesh(std::move(mesh), spill);
-  return gather(encode(model, options, {spill, UINT64_MAX}, report), spill);
+  FragmentedMesh model = fragment_mesh(std::move(mesh), spill);
+  return gather(encode(std::move(model), options, {spill, UINT64_MAX}, report), spill);
 }
 
 }  // namespace aqp::bmt

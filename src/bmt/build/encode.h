@@ -14,10 +14,11 @@ struct EncodeOptions {
   std::optional<uint32_t> node_primitives{};
   int color_bits = 8;
   std::optional<int> normal_bits{};
+  std::optional<int> texture_quality{};  // of JPEG, from 1 to 100
 };
 
 // Takes the model's fragments out of the workshop's spill, and leaves the chunks there.
-SpilledContainer encode(const FragmentedMesh& model, const EncodeOptions& options,
+SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
                         const Workshop& workshop, Report& report);
 
 // For a model that is in memory anyway.

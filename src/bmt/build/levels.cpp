@@ -21,6 +21,13 @@ constexpr uint64_t least_coarse_node = 4096;
 constexpr uint64_t most_root_primitives = 2048, most_root_bytes = 10'000;
 // Below this no picture is left, however many bytes the attributes take.
 constexpr uint64_t least_root_primitives = 64;
+// A thumbnail needs a texture of about 200 by 200.
+constexpr uint64_t most_textured_root_bytes = 20'000;
+// So many texels weigh as much as a triangle. Nodes are sized by whichever weighs more, and while
+// that is the texture, it is the texture that shrinks from level to level.
+constexpr uint64_t texels_a_triangle = 64;
+// However large their texture, fewer triangles would only make atlases of empty corners.
+constexpr uint64_t least_textured_node = 32;
 // A level that passes on more of its primitives than this has stalled.
 constexpr double most_passed_on = 0.75;
 // A surface that is off by some distance shows it in outline and shading over several times that.
@@ -32,6 +39,10 @@ constexpr size_t cells_per_report = 256;
 
 // What is tried, each after the one before has stalled.
 enum class Resort { usual_nodes, large_nodes, no_locks };
+
+uint64_t weight_of(uint64_t primitives, uint64_t texels) {
+  return std::max(primitives, texels / texels_a_triangle);
+}
 
 Sphere sphere_around(const Mesh& mesh, const Grid& grid) {
   Sphere sphere{local_bounds(mesh).center()};
@@ -54,9 +65,10 @@ std::vector<NodePatch> patches_of(const Parts& cell) {
 // Until finish(), nodes are numbered as they are made, and their levels count from the finest.
 class LevelBuilder {
  public:
-  LevelBuilder(const FragmentedMesh& model, const LevelOptions& options, const NodeEncoder& encode,
-               const Workshop& workshop, Report& report)
+  LevelBuilder(const FragmentedMesh& model, Textures& textures, const LevelOptions& options,
+               const NodeEncoder& encode, const Workshop& workshop, Report& report)
       : model_(model),
+        textures_(textures),
         options_(options),
         encode_(encode),
         workshop_(workshop),
@@ -77,10 +89,9 @@ class LevelBuilder {
       parts = add_level(std::move(parts), [&](double done) {
         stage.progress(std::clamp(1 - left + share * done, 0.0, 1.0));
       });
-      if (static_cast<double>(primitive_count(parts)) >
-          most_passed_on * static_cast<double>(count)) {
-        escalate();
-      }
+      const double kept_for_texels = static_cast<double>(texels_) / texels_a_triangle;
+      const double passed_on = static_cast<double>(primitive_count(parts)) - kept_for_texels;
+      if (passed_on > most_passed_on * static_cast<double>(count)) escalate();
     }
     return finish();
   }
@@ -99,9 +110,11 @@ class LevelBuilder {
 
   uint32_t cell_size(uint64_t count) const {
     if (resort_ != Resort::usual_nodes) return options_.tangled_node_primitives;
-    if (options_.flat) return options_.node_primitives;
-    const uint64_t share = std::max(count / least_cells, least_coarse_node);
-    return static_cast<uint32_t>(std::min<uint64_t>(share, options_.node_primitives));
+    const uint64_t weight = weight_of(count, texels_);
+    const uint64_t share = std::max(weight / least_cells, least_coarse_node);
+    const uint64_t most = options_.flat ? options_.node_primitives
+                                        : std::min<uint64_t>(share, options_.node_primitives);
+    return static_cast<uint32_t>(std::max(most * count / weight, least_textured_node));
   }
 
   void escalate() {
@@ -115,10 +128,13 @@ class LevelBuilder {
   Parts add_level(Parts parts, const std::function<void(double)>& progress) {
     const uint64_t count = primitive_count(parts);
     const uint32_t most = cell_size(count);
-    const uint64_t task_memory = std::min<uint64_t>(most, count) * memory_per_primitive(parts);
+    const uint64_t task_memory =
+        std::min<uint64_t>(most, count) * memory_per_primitive(parts) + textures_.task_memory();
     const bool is_odd = level_starts_.size() % 2 == 1;
     const std::vector<Parts> cells = partition(std::move(parts), most, is_odd, workshop_);
     const auto first = static_cast<uint32_t>(nodes_.size());
+    textures_.keep_skins(level_starts_.empty() ? 0 : level_starts_.back(), first + cells.size());
+    texels_ = 0;
     level_starts_.push_back(first);
     nodes_.resize(first + cells.size());
     payloads_.resize(nodes_.size());
@@ -132,7 +148,6 @@ class LevelBuilder {
     });
     reducer_->settle();
 
-    const bool may_be_root = cells.size() == 1 && count <= most_root_primitives;
     Parts coarser(cells.size());
     for (size_t done = 0; done < cells.size(); done += cells_per_report) {
       progress(static_cast<double>(done) / static_cast<double>(cells.size()));
@@ -140,7 +155,7 @@ class LevelBuilder {
           std::min(cells_per_report, cells.size() - done), task_memory, [&](size_t i) {
             const size_t c = done + i;
             coarser[c] = add_node(static_cast<uint32_t>(first + c),
-                                  take_fragment(workshop_.spill, merged[c]), may_be_root);
+                                  take_fragment(workshop_.spill, merged[c]), cells.size() == 1);
           });
     }
     std::erase_if(coarser, [](const Part& part) { return part.primitives == 0; });
@@ -148,19 +163,21 @@ class LevelBuilder {
   }
 
   // Returns its stand-in, if it has one.
-  Part add_node(uint32_t number, Fragment cell, bool may_be_root) {
+  Part add_node(uint32_t number, Fragment cell, bool is_alone) {
     Node& node = nodes_[number];
     node.bounds = sphere_around(cell.mesh, options_.grid);
     const double inherited = inherited_deviation(node);
-    if (options_.flat || may_be_root) {
+    const uint64_t texels = textures_.texels_of(cell.mesh, node.patches);
+    const uint64_t weight = weight_of(cell.primitive_count(), texels);
+    if (options_.flat || (is_alone && weight <= most_root_primitives)) {
       Bytes payload = encode(node, reducer_->keep(cell));
-      if (options_.flat || payload.size() <= most_root_bytes ||
-          cell.primitive_count() <= least_root_primitives) {
+      const uint64_t most_bytes = textures_.are_used() ? most_textured_root_bytes : most_root_bytes;
+      if (options_.flat || payload.size() <= most_bytes || weight <= least_root_primitives) {
         payloads_[number] = workshop_.spill.put(std::move(payload));
         return {};
       }
     }
-    auto [piece, stand_in] = reducer_->reduce(std::move(cell), resort_ != Resort::no_locks);
+    auto [piece, stand_in] = reduce(number, std::move(cell), texels);
     payloads_[number] = workshop_.spill.put(encode(node, std::move(piece)));
     const double deviation = std::hypot(inherited, stand_in.deviation);
     node.deviation = static_cast<float>(deviation);
@@ -168,6 +185,25 @@ class LevelBuilder {
         std::max(stand_in.gap, model_.is_cloud() ? 0 : blur_of_deviation * deviation));
     return {put_fragment(workshop_.spill, stand_in.fragment), stand_in.fragment.primitive_count(),
             number};
+  }
+
+  std::pair<Piece, StandIn> reduce(uint32_t number, Fragment cell, uint64_t texels) {
+    const bool is_seamless = resort_ != Resort::no_locks;
+    if (!textures_.are_used()) return reducer_->reduce(std::move(cell), is_seamless, 0);
+    Mesh textured = cell.mesh;
+    textures_.strip(cell.mesh);
+    const uint64_t fewer = texels / 4;  // for half the resolution
+    auto [piece, stand_in] =
+        reducer_->reduce(std::move(cell), is_seamless, fewer / texels_a_triangle);
+    Mesh& coarse = stand_in.fragment.mesh;
+    const Textures::Skin skin =
+        textures_.bake(number, coarse, stand_in.deviation, fewer, textured, nodes_[number].patches);
+    texels_ += skin.texels;
+    // Long edges hide nothing where no triangle has gone.
+    const bool is_intact = coarse.triangles.size() == textured.triangles.size();
+    stand_in.gap = std::max(skin.texel, is_intact ? 0 : stand_in.gap);
+    piece.mesh = std::move(textured);
+    return {std::move(piece), std::move(stand_in)};
   }
 
   // How far the node's own primitives are from the finest.
@@ -185,6 +221,7 @@ class LevelBuilder {
       for (NodePatch& patch : node.patches) patch.primitives = 0;
       node.patches.push_back({none, piece.mesh.vertex_count()});
     }
+    textures_.dress(piece.mesh, node.patches);
     return encode_(std::move(piece), node.patches);
   }
 
@@ -213,12 +250,14 @@ class LevelBuilder {
   }
 
   const FragmentedMesh& model_;
+  Textures& textures_;
   const LevelOptions& options_;
   const NodeEncoder& encode_;
   const Workshop& workshop_;
   Report& report_;
   std::unique_ptr<Reducer> reducer_;
   Resort resort_ = Resort::usual_nodes;
+  std::atomic<uint64_t> texels_ = textures_.source_texels();  // on the parts of the next level
 
   std::vector<Node> nodes_;
   std::vector<Spill::Handle> payloads_;
@@ -227,9 +266,9 @@ class LevelBuilder {
 
 }  // namespace
 
-Levels build_levels(const FragmentedMesh& model, const LevelOptions& options,
+Levels build_levels(const FragmentedMesh& model, Textures& textures, const LevelOptions& options,
                     const NodeEncoder& encode, const Workshop& workshop, Report& report) {
-  return LevelBuilder(model, options, encode, workshop, report).build();
+  return LevelBuilder(model, textures, options, encode, workshop, report).build();
 }
 
 }  // namespace aqp::bmt

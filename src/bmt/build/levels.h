@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "base/report.h"
+#include "bmt/build/textures.h"
 #include "bmt/build/workshop.h"
 #include "geometry/fragment.h"
 #include "mesh/grid.h"
@@ -24,8 +25,7 @@ struct LevelOptions {
   uint32_t tangled_node_primitives = 0;
 };
 
-// Makes a node's payload, on any thread. The piece is in the model's units and not yet rounded. Its
-// triangle_materials and UVs refer to the whole model's materials and textures, which it lacks. It
+// Makes a node's payload, on any thread. The piece is in the model's units and not yet rounded. It
 // has no points if all of a cloud's cell have gone to coarser layers.
 using NodeEncoder = std::function<Bytes(Piece piece, std::span<const NodePatch> patches)>;
 
@@ -35,7 +35,7 @@ struct Levels {
 };
 
 // Takes the model's fragments out of the spill.
-Levels build_levels(const FragmentedMesh& model, const LevelOptions& options,
+Levels build_levels(const FragmentedMesh& model, Textures& textures, const LevelOptions& options,
                     const NodeEncoder& encode, const Workshop& workshop, Report& report);
 
 }  // namespace aqp::bmt

@@ -33,7 +33,8 @@ class MeshReducer final : public Reducer {
     return {std::move(cell.mesh), std::move(joints)};
   }
 
-  std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless) const override {
+  std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless,
+                                   uint64_t least_triangles) const override {
     std::vector<uint8_t> locked = outlines_.mark_shared(cell);
     Piece piece{cell.mesh, outlines_.joints_of(cell)};
     mend_rips(cell.mesh, locked);
@@ -41,7 +42,9 @@ class MeshReducer final : public Reducer {
 
     const double count = cell.mesh.triangle_count();
     const double held = std::min(count, static_cast<double>(std::ranges::count(locked, 1)));
-    const auto goal = static_cast<uint32_t>(std::ceil(held + (count - held) / ratio_));
+    const double least = std::min(count, static_cast<double>(least_triangles));
+    const auto goal =
+        static_cast<uint32_t>(std::ceil(std::max(held + (count - held) / ratio_, least)));
     double deviation = coarsen(cell.mesh, goal, locked, box_);
     // The longest edges lie where the surface is straight, so their length would overstate the gap.
     const double edge = even_edge(surface_area(cell.mesh), cell.mesh.triangle_count());

@@ -28,7 +28,9 @@ class Reducer {
   // What the cell's node holds if there is no coarser level.
   virtual Piece keep(Fragment cell) const = 0;
   // What it holds otherwise, and what goes on. Unless `is_seamless`, neighbours are not minded.
-  virtual std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless) const = 0;
+  // A mesh keeps at least `least_triangles`, if it has so many.
+  virtual std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless,
+                                           uint64_t least_triangles) const = 0;
 };
 
 }  // namespace aqp::bmt
