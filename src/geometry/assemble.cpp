@@ -10,6 +10,8 @@
 namespace aqp {
 namespace {
 
+constexpr size_t block_size = 128;  // triangles
+
 // `to` stands for `before` elements, and gets the last `added` of `from`. Where only one has the
 // attribute, the other gets blanks.
 template <class T>
@@ -95,27 +97,25 @@ void Assembler::add_vertices(Mesh& mesh, const Renumbering& renumbering) {
 
 // A block at a time, so that one with no joint is a vector's work and is copied from the cache.
 void Assembler::add_triangles(std::vector<Triangle>& triangles, const Renumbering& renumbering) {
-  constexpr size_t block_size = 128;
   const auto listed = static_cast<uint32_t>(renumbering.numbers.size());
   const uint32_t offset = renumbering.offset;
   if (listed == 0 && offset == 0) {
     return append_attribute(batch_.triangles, batch_.triangles.size(), triangles, triangles.size(),
                             {});
   }
-  std::array<Triangle, block_size> block;
   for (size_t first = 0; first < triangles.size(); first += block_size) {
-    const size_t count = std::min(block_size, triangles.size() - first);
+    const auto block =
+        std::span(triangles).subspan(first, std::min(block_size, triangles.size() - first));
+    const std::span corners(block[0].data(), 3 * block.size());
     uint32_t below_listed = 0;  // in its top bit
-    for (size_t t = 0; t < count; ++t) {
-      for (size_t k = 0; k < 3; ++k) {
-        below_listed |= triangles[first + t][k] - listed;
-        block[t][k] = triangles[first + t][k] + offset;
-      }
+    for (uint32_t& v : corners) {
+      below_listed |= v - listed;
+      v += offset;
     }
-    for (size_t t = 0; below_listed >> 31 && t < count; ++t) {
-      for (uint32_t& v : block[t]) v = v - offset < listed ? renumbering.numbers[v - offset] : v;
+    if (below_listed >> 31) {
+      for (uint32_t& v : corners) v = v - offset < listed ? renumbering.numbers[v - offset] : v;
     }
-    batch_.triangles.insert(batch_.triangles.end(), block.data(), block.data() + count);
+    batch_.triangles.insert(batch_.triangles.end(), block.begin(), block.end());
   }
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "bmt/codec/attributes.h"
+#include "bmt/codec/estimate.h"
 #include "bmt/codec/residuals.h"
 #include "entropy/tunstall.h"
 
@@ -19,19 +20,17 @@ uint32_t lattice_of(Lanes point) {
 uint32_t choose_lattice(const Values& points) {
   std::array<uint32_t, value_bits> counts{};
   for (const Lanes point : points) ++counts[lattice_of(point)];
-  const auto all = static_cast<float>(points.size());
-  const auto information = [&](float part) { return part > 0 ? part * rough_log2(all / part) : 0; };
   constexpr float set_overhead = 1.5f;  // over the entropy
+  const size_t all = points.size();
   uint32_t best = 0;
-  float on_lattice = all, most_saved = 0, saved = 0;
-  for (uint32_t shift = 1; shift < value_bits; ++shift) {
-    on_lattice -= static_cast<float>(counts[shift - 1]);
-    if (2 * on_lattice < all) break;
-    saved += value_lanes * on_lattice;
+  float saved = 0, most_net = 0;
+  for (size_t shift = 1, strays = counts[0]; shift < value_bits && 2 * strays <= all;
+       strays += counts[shift++]) {
+    saved += static_cast<float>(value_lanes * (all - strays));
     const float net =
-        saved - set_overhead * (information(on_lattice) + information(all - on_lattice));
-    if (net > most_saved) best = shift;
-    most_saved = std::max(net, most_saved);
+        saved - set_overhead * (information(strays, all) + information(all - strays, all));
+    if (net > most_net) best = static_cast<uint32_t>(shift);
+    most_net = std::max(net, most_net);
   }
   return best;
 }

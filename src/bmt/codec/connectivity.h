@@ -24,8 +24,9 @@ enum Symbol : uint8_t {
   no_symbol,
 };
 
-// Symbols are in one stream for each number of triangles that the focus has so far.
-inline constexpr uint32_t stream_count = 4;
+// Most fans are smaller than this. Their symbol is either their size or, where a mesh is regular,
+// the valence that they give the focus, modulo this.
+inline constexpr uint32_t small_fan_count = 4;
 
 struct Loops {
   std::vector<uint32_t> lengths;

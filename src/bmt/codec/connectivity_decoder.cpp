@@ -1,5 +1,4 @@
 #include "bmt/codec/growth.h"
-#include "entropy/tunstall.h"
 
 namespace aqp::bmt::codec {
 namespace {
@@ -33,13 +32,6 @@ Loops read_loops(ByteReader& reader, uint32_t triangle_count) {
   return loops;
 }
 
-// Each stream ends with no_symbol, which stops the growth.
-struct SymbolStreams {
-  std::array<const uint8_t*, stream_count> cursors;
-
-  uint32_t next(uint32_t stream) { return *cursors[stream]++; }
-};
-
 }  // namespace
 
 void join_wedges(Region& region) {
@@ -64,20 +56,20 @@ void join_wedges(Region& region) {
 
 Region decode_connectivity(ByteReader& reader, uint32_t triangle_count, Numbering numbering) {
   Region region{read_loops(reader, triangle_count), {}, {}};
-  const uint32_t inner_vertices = reader.varint_at_most(triangle_count, "the count of vertices");
-  const Bytes numbers = read_block(reader, 2 * number_size * triangle_count);
-  std::array<Scratch<uint8_t>, stream_count> streams;
-  SymbolStreams symbols{};
-  for (uint32_t s = 0; s < stream_count; ++s) {
-    const uint32_t size = reader.varint_at_most(triangle_count, "the count of symbols");
-    streams[s].resize(size + 1);
-    decode_tunstall(reader, std::span(streams[s]).first(size));
-    streams[s].back() = no_symbol;
-    symbols.cursors[s] = streams[s].data();
-  }
-  Growth<SymbolStreams> growth(region, numbering, inner_vertices, triangle_count,
-                               ByteReader(numbers));
-  run_kernel([&] { growth.run(symbols); });
+  Script script;
+  script.inner_vertices = reader.varint_at_most(triangle_count, "the count of vertices");
+  script.numbers = read_block(reader, 2 * number_size * triangle_count);
+  const uint32_t by_valence = -reader.varint_at_most(1, "the flag for valences");
+  script.symbols = read_block(reader, triangle_count, 1);
+  script.symbols.back() = no_symbol;
+  Growth growth(region, numbering, script);
+  run_kernel([&] {
+    growth.run([by_valence](uint32_t symbol, uint32_t faces) {
+      return (symbol - (faces & by_valence)) % small_fan_count;
+    });
+  });
+  if (region.triangles.size() != triangle_count)
+    fail_damaged("a node has other triangles than its index");
   return region;
 }
 

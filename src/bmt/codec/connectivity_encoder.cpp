@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "bmt/codec/estimate.h"
 #include "bmt/codec/growth.h"
 #include "mesh/topology.h"
 
@@ -28,11 +29,9 @@ void slit_shared_fans(const Mesh& mesh, std::span<uint32_t> twins) {
   }
 }
 
-struct Script {
+struct Traversal {
   Loops loops;
-  Bytes symbols;
-  ByteWriter numbers;
-  uint32_t inner_vertices = 0;
+  Script script;  // with the sizes of fans
   std::vector<uint32_t> half_edges;
 };
 
@@ -47,10 +46,10 @@ class Conquest {
         numbers_(mesh.vertex_count(), none),
         is_conquered_(triangles_.size()),
         is_listed_(twins_.size()) {
-    script_.half_edges.reserve(triangles_.size());
+    traversal_.half_edges.reserve(triangles_.size());
   }
 
-  Script run() && {
+  Traversal run() && {
     std::vector<uint32_t> open_edges;
     for (uint32_t edge = 0; edge < twins_.size(); ++edge) {
       if (twins_[edge] != none) continue;
@@ -66,7 +65,9 @@ class Conquest {
       cut_edge(twins_, 3 * t);
       conquer_from(3 * t);
     }
-    return std::move(script_);
+    emit(no_symbol);
+    traversal_.script.numbers = std::move(arguments_).finish();
+    return std::move(traversal_);
   }
 
  private:
@@ -74,7 +75,7 @@ class Conquest {
 
   Front list_loop(uint32_t edge) {
     Front loop;
-    Loops& loops = script_.loops;
+    Loops& loops = traversal_.loops;
     while (!is_listed_[edge]) {
       is_listed_[edge] = true;
       loop.push_back(edge);
@@ -99,10 +100,10 @@ class Conquest {
 
   void conquer(uint32_t from_focus) {
     is_conquered_[face_of(from_focus)] = true;
-    script_.half_edges.push_back(from_focus);
+    traversal_.half_edges.push_back(from_focus);
   }
 
-  void emit(uint32_t symbol) { script_.symbols.push_back(static_cast<uint8_t>(symbol)); }
+  void emit(uint32_t symbol) { traversal_.script.symbols.push_back(static_cast<uint8_t>(symbol)); }
 
   // Returns how many; it stops where one symbol could hold no more.
   uint32_t add_new_vertices() {
@@ -114,7 +115,7 @@ class Conquest {
       front_.back() = twins_[from_tip];
       front_.push_back(twins_[next_in_face(gate)]);
     }
-    script_.inner_vertices += count;
+    traversal_.script.inner_vertices += count;
     return count;
   }
 
@@ -134,7 +135,7 @@ class Conquest {
       ++head_;
       return emit(count);
     }
-    script_.symbols.insert(script_.symbols.end(), count, new_vertex);
+    for (uint32_t i = 0; i < count; ++i) emit(new_vertex);
     if (is_inner_[tail(triangles_, from_tip)]) return;
     if (!closes_tail) return touch_front(to_tip, from_tip);
     conquer(to_tip);
@@ -170,7 +171,7 @@ class Conquest {
       const bool is_near_head = head[distance] == bound;
       if (!is_near_head && last[-distance] != bound) continue;
       emit(split_front);
-      script_.numbers.varint(static_cast<size_t>(2 * (distance - 1) + !is_near_head));
+      arguments_.varint(static_cast<size_t>(2 * (distance - 1) + !is_near_head));
       if (is_near_head) {
         waiting_.emplace_back(head, head + distance + 1).back() = gate;
         head_ += static_cast<size_t>(distance);
@@ -191,8 +192,8 @@ class Conquest {
       const auto other = waiting_.end() - 1 - static_cast<ptrdiff_t>(depth);
       const auto tip = std::ranges::find(*other, bound);
       if (tip == other->end()) continue;
-      script_.numbers.varint(depth);
-      script_.numbers.varint(static_cast<size_t>(tip - other->begin()));
+      arguments_.varint(depth);
+      arguments_.varint(static_cast<size_t>(tip - other->begin()));
       std::ranges::rotate(*other, tip);
       Front taken = std::move(*other);
       waiting_.erase(other);
@@ -214,7 +215,8 @@ class Conquest {
   Front front_;
   size_t head_ = 0;
   std::vector<Front> waiting_;
-  Script script_;
+  ByteWriter arguments_;
+  Traversal traversal_;
 };
 
 void write_loops(const Loops& loops, ByteWriter& writer) {
@@ -232,31 +234,44 @@ void write_loops(const Loops& loops, ByteWriter& writer) {
   write_block(steps.view(), writer);
 }
 
-// Puts each symbol in the stream where the decoder will look for it.
-struct SymbolSorter {
-  const uint8_t* symbol;
-  std::array<Bytes, stream_count>& streams;
+// Turns each small fan's size into the valence of its focus. `faces` is what each focus had before.
+Bytes with_valences(Bytes symbols, ByteSpan faces) {
+  for (size_t fan = 0; uint8_t & symbol : symbols) {
+    if (symbol < small_fan_count) symbol = (symbol + faces[fan++]) % small_fan_count;
+  }
+  return symbols;
+}
 
-  uint32_t next(uint32_t stream) { return streams[stream].emplace_back(*symbol++); }
-};
+float fan_entropy(ByteSpan symbols) {
+  std::array<uint32_t, no_symbol + 1> counts{};
+  for (const uint8_t symbol : symbols) ++counts[symbol];
+  float bits = 0;
+  for (const uint32_t count : counts) bits += information(count, symbols.size());
+  return bits;
+}
 
 }  // namespace
 
 EncodedRegion encode_connectivity(const Mesh& mesh, std::vector<uint32_t> twins,
                                   Numbering numbering, ByteWriter& writer) {
   slit_shared_fans(mesh, twins);
-  Script script = Conquest(mesh, std::move(twins)).run();
-  Region region{std::move(script.loops), {}, {}};
-  std::array<Bytes, stream_count> streams;
-  Growth<SymbolSorter>(region, numbering, script.inner_vertices, mesh.triangle_count(),
-                       ByteReader(script.numbers.view()))
-      .run({script.symbols.data(), streams});
+  auto [loops, script, half_edges] = Conquest(mesh, std::move(twins)).run();
+  Region region{std::move(loops), {}, {}};
+  Bytes faces;
+  Growth(region, numbering, script).run([&](uint32_t size, uint8_t faces_before) {
+    faces.push_back(faces_before);
+    return size;
+  });
+  script.symbols.pop_back();
+  const Bytes valences = with_valences(script.symbols, faces);
+  const bool by_valence = fan_entropy(valences) < fan_entropy(script.symbols);
 
   write_loops(region.loops, writer);
   writer.varint(script.inner_vertices);
-  write_block(script.numbers.view(), writer);
-  for (const Bytes& stream : streams) write_block(stream, writer);
-  return {std::move(region), std::move(script.half_edges)};
+  write_block(script.numbers, writer);
+  writer.varint(by_valence);
+  write_block(by_valence ? valences : script.symbols, writer);
+  return {std::move(region), std::move(half_edges)};
 }
 
 }  // namespace aqp::bmt::codec

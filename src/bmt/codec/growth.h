@@ -10,48 +10,55 @@
 
 namespace aqp::bmt::codec {
 
-// symbols.next(stream) gives each symbol, and `numbers` the arguments of splits and merges.
-template <class Symbols>
+struct Script {
+  Bytes symbols;  // and then no_symbol
+  Bytes numbers;  // varints: the arguments of splits and merges
+  uint32_t inner_vertices = 0;
+};
+
 class Growth {
  public:
   // `region` has its loops, each of two entries or more, and is given the rest.
-  Growth(Region& region, Numbering numbering, uint32_t inner_vertices, uint32_t triangle_count,
-         ByteReader numbers)
-      : region_(region), numbers_(numbers), entries_(region.loops.vertices) {
+  Growth(Region& region, Numbering numbering, const Script& script)
+      : region_(region),
+        symbols_(script.symbols.data()),
+        numbers_(script.numbers),
+        entries_(region.loops.vertices) {
     const auto entry_count = static_cast<uint32_t>(entries_.size());
     if (numbering == Numbering::wedges) std::iota(entries_.begin(), entries_.end(), 0u);
     const uint32_t chain = numbering == Numbering::wedges ? entry_count : region.loops.vertex_count;
-    vertex_count_ = chain + inner_vertices;
-    triangle_count_ = triangle_count;
-    region.stencils = chain_stencils(chain, inner_vertices + slack);
-    region.triangles.resize(triangle_count + slack);
+    vertex_count_ = chain + script.inner_vertices;
+    region.stencils = chain_stencils(chain, script.inner_vertices + slack);
+    const size_t most_triangles = script.symbols.size() + script.inner_vertices + slack;
+    region.triangles = std::vector<Triangle>(most_triangles, {0, 0, 0});
     faces_.assign(vertex_count_ + slack, faces_amid_fan);
     std::fill_n(faces_.begin(), chain, faces_outside_loop);
     // A triangle adds at most one entry to all the fronts. See make_room().
-    ring_.resize(2 * (entry_count + triangle_count) + inner_vertices + 2 * slack);
+    ring_.resize(2 * (entry_count + most_triangles) + script.inner_vertices);
   }
 
-  void run(Symbols symbols) {
+  // fan_size(symbol, faces) is the size of a small fan whose focus has so many triangles so far.
+  template <class FanSize>
+  void run(FanSize fan_size) {
     Stencil* const stencils = region_.stencils.stencils.data();
     uint8_t* const faces = faces_.data();
-    const Triangle* const end = region_.triangles.data() + triangle_count_;
-    const uint32_t vertex_count = vertex_count_;
+    const uint8_t* symbol = symbols_;
+    const size_t vertex_count = vertex_count_;
     Front front = next_front({nullptr, nullptr, region_.triangles.data(), region_.stencils.chain});
-    while (front.triangle < end && front.head < front.tail && front.vertex <= vertex_count) {
-      const uint32_t stream = stream_of[faces[*front.head]];
-      const uint32_t symbol = symbols.next(stream);
-      if (symbol < small_fans.size()) [[likely]] {
-        add_small_fan(front, symbol, stencils, faces);
-      } else if (symbol == close_next && front.head + 1 < front.tail) {
-        close_next_vertex(front, faces);
+    while (front.head != front.tail) {
+      if (*symbol < small_fan_count) [[likely]] {
+        add_small_fan(front, fan_size(*symbol++, faces[*front.head]), stencils, faces);
       } else {
-        front = follow_rare(front, symbol);
+        front = follow_rare(front, *symbol++);
+        front.last = *front.tail;
       }
+      if (front.vertex > vertex_count) fail_damaged("a node has too many vertices");
     }
-    if (front.triangle != end || front.vertex != vertex_count || front.head != front.tail) {
+    if (front.vertex != vertex_count || *symbol != no_symbol) {
       fail_damaged("a node's connectivity does not add up");
     }
-    finish();
+    region_.triangles.resize(static_cast<size_t>(front.triangle - region_.triangles.data()));
+    finish_stencils();
   }
 
  private:
@@ -59,7 +66,8 @@ class Growth {
   struct Front {
     uint32_t *head, *tail;  // head[-1] is the vertex behind the focus
     Triangle* triangle;     // the next to be made
-    uint32_t vertex;        // the same
+    size_t vertex;          // the same
+    uint32_t last = 0;      // *tail, which a small fan cannot wait to load
   };
 
   // One symbol writes no further than this beyond the triangles, stencils and ring.
@@ -68,34 +76,27 @@ class Growth {
   // A vertex of a loop then looks like an inner one.
   static constexpr uint8_t faces_outside_loop = 3;
 
-  static constexpr auto stream_of = [] {
-    std::array<uint8_t, 256> streams{};
-    for (uint32_t faces = 3; faces < 256; ++faces) {
-      streams[faces] = static_cast<uint8_t>(std::min(faces - 3, stream_count - 1));
-    }
-    return streams;
-  }();
-
-  static constexpr Lanes at(Place place) { return Lanes{0, 0, 0, first_context(place)}; }
-  static constexpr std::array<std::array<Lanes, 3>, 4> small_fans{{
+  template <Place place>
+  static constexpr Lanes at{0, 0, 0, first_context(place)};
+  static constexpr std::array<std::array<Lanes, 4>, small_fan_count> small_fans{{
       {},
-      {at(Place::only)},
-      {at(Place::first_of_two), at(Place::last_of_two)},
-      {at(Place::first_of_three), at(Place::second_of_three), at(Place::last_of_three)},
+      {at<Place::only>},
+      {at<Place::first_of_two>, at<Place::last_of_two>},
+      {at<Place::first_of_three>, at<Place::second_of_three>, at<Place::last_of_three>},
   }};
 
   static void store(void* to, Lanes lanes) { std::memcpy(to, &lanes, sizeof lanes); }
 
   // No processor could foresee the size of a fan. So this writes the largest, with no branch, and
   // moves on by what counts.
-  static void add_small_fan(Front& front, uint32_t count, Stencil* stencils, uint8_t* faces) {
+  static void add_small_fan(Front& front, size_t count, Stencil* stencils, uint8_t* faces) {
     const uint32_t behind = front.head[-1], focus = front.head[0], ahead = front.head[1];
-    const uint32_t tail = *front.tail;
+    const uint32_t tail = front.last, first = static_cast<uint32_t>(front.vertex);
     const Lanes stencil{focus, behind, ahead, 0};
     for (size_t i = 0; i < 3; ++i)
       store(stencils + front.vertex + i, stencil | small_fans[count][i]);
 
-    const Lanes fresh = front.vertex + Lanes{0, 1, 2, 3};
+    const Lanes fresh = first + Lanes{0, 1, 2, 3};
     store(front.tail + 1, fresh);
     const Lanes fan = __builtin_shufflevector(stencil, fresh, 0, 0, 4, 5);
     auto* const corners = reinterpret_cast<uint8_t*>(front.triangle);
@@ -106,30 +107,35 @@ class Growth {
     front.triangle[0][2] = tail;
     front.triangle[count][1] = ahead;
 
+    // The last triangle is counted at `ahead` only with its own fan, which then need not wait.
+    faces[focus] = static_cast<uint8_t>(faces[focus] + count + 2);
     ++faces[tail];
-    ++faces[ahead];
-    faces[focus] = static_cast<uint8_t>(faces[focus] + count + 1);
-    front = {front.head + 1, front.tail + count, front.triangle + count + 1, front.vertex + count};
+    const uint32_t if_any = -static_cast<uint32_t>(count != 0);
+    front = {front.head + 1, front.tail + count, front.triangle + count + 1, front.vertex + count,
+             tail + (if_any & (first + static_cast<uint32_t>(count) - 1 - tail))};
   }
 
-  static void add_triangle(Front& front, const Triangle& triangle, uint8_t* faces) {
+  void add_triangle(Front& front, const Triangle& triangle) {
     *front.triangle++ = triangle;
+    uint8_t* const faces = faces_.data();
     for (const uint32_t v : triangle) ++faces[v];
   }
 
-  static void close_next_vertex(Front& front, uint8_t* faces) {
-    add_triangle(front, {front.head[0], front.head[1], front.head[2]}, faces);
+  Front close_next_vertex(Front front) {
+    if (front.head + 1 == front.tail) fail_damaged("a front is too short");
+    add_triangle(front, {front.head[0], front.head[1], front.head[2]});
     front.head[1] = front.head[0];
     front.head[0] = front.head[-1];
     ++front.head;
+    return front;
   }
 
   void add_at_gate(Front& front, uint32_t tip) {
-    add_triangle(front, {*front.head, tip, *front.tail}, faces_.data());
+    add_triangle(front, {*front.head, tip, *front.tail});
   }
 
   void add_vertex(Front& front, Place place) {
-    const uint32_t v = front.vertex++;
+    const auto v = static_cast<uint32_t>(front.vertex++);
     region_.stencils.stencils[v] = {front.head[0], front.head[-1], front.head[1],
                                     first_context(place)};
     faces_[v] = 0;
@@ -137,13 +143,15 @@ class Growth {
     *++front.tail = v;
   }
 
-  [[gnu::noinline]] Front follow_rare(Front front, uint32_t symbol) {
+  Front follow_rare(Front front, uint32_t symbol) {
+    if (symbol == close_next) return close_next_vertex(front);
     if (symbol < new_vertex) {
       add_vertex(front, Place::first_of_many);
       for (uint32_t i = 2; i < symbol; ++i) add_vertex(front, Place::amid_many);
       add_vertex(front, Place::last_of_many);
       add_at_gate(front, front.head[1]);
-      ++front.head;
+      ++faces_[*front.head++];
+      --faces_[*front.head];
       return front;
     }
     switch (symbol) {
@@ -169,9 +177,10 @@ class Growth {
   }
 
   // The tail is no longer the newest vertex, so the next stencil has to name it.
-  Front note_jump(const Front& front) {
+  Front note_jump(Front front) {
     if (!jumps_.empty() && jumps_.back().first == front.vertex) jumps_.pop_back();
-    jumps_.emplace_back(front.vertex, *front.tail);
+    jumps_.emplace_back(size_t{front.vertex}, *front.tail);
+    front.last = *front.tail;
     return front;
   }
 
@@ -258,8 +267,7 @@ class Growth {
     return note_jump(front);
   }
 
-  void finish() {
-    region_.triangles.resize(triangle_count_);
+  void finish_stencils() {
     auto& [stencils, variants, chain] = region_.stencils;
     stencils.resize(vertex_count_);
     variants.resize(vertex_count_);
@@ -281,15 +289,16 @@ class Growth {
   }
 
   Region& region_;
+  const uint8_t* symbols_;
   ByteReader numbers_;
   std::vector<uint32_t> entries_;
   size_t loops_begun_ = 0, entries_begun_ = 0;
-  uint32_t vertex_count_ = 0, triangle_count_ = 0;
+  uint32_t vertex_count_ = 0;
   Bytes faces_;  // for each vertex, its triangles so far, modulo 256
   Scratch<uint32_t> ring_;
   std::vector<uint32_t> waiting_;  // one front after another
   std::vector<size_t> waiting_starts_;
-  std::vector<std::pair<uint32_t, uint32_t>> jumps_;  // a vertex, and the tail when it came
+  std::vector<std::pair<size_t, uint32_t>> jumps_;  // a vertex, and the tail when it came
 };
 
 }  // namespace aqp::bmt::codec

@@ -4,6 +4,10 @@
 #include "bmt/codec/attributes.h"
 #include "bmt/codec/node.h"
 
+#if AQP_HAS_X86_KERNELS
+#include <immintrin.h>
+#endif
+
 namespace aqp::bmt::codec {
 namespace {
 
@@ -57,22 +61,31 @@ Region read_region(ByteReader& reader, uint32_t flags, std::span<const uint32_t>
   return region;
 }
 
-// Just as Grid::position() does.
+ivec3 as_point(Lanes point) {
+  return {point[0], point[1], point[2]};
+}
+
+#if AQP_HAS_X86_KERNELS
+// All but the last, into which the stores spill. Returns how many that is.
+[[gnu::target("avx2")]] size_t place_points_avx2(std::span<const Lanes> points, const Grid& grid,
+                                                 vec3* positions) {
+  const __m256d corner = _mm256_setr_pd(grid.corner.x, grid.corner.y, grid.corner.z, 0);
+  const __m256d step = _mm256_set1_pd(grid.step);
+  for (const Lanes point : points.first(points.size() - 1)) {
+    const __m256d exact = corner + _mm256_cvtepi32_pd(reinterpret_cast<__m128i>(point)) * step;
+    _mm_storeu_ps(&positions++->x, _mm256_cvtpd_ps(exact));
+  }
+  return points.size() - 1;
+}
+#endif
+
 std::vector<vec3> place_points(const Values& points, const Grid& grid) {
-  using DoubleLanes = double __attribute__((vector_size(32)));
-  std::vector<vec3> positions(points.size() + 1);  // each store spills into the next
-  run_kernel([&] {
-    const DoubleLanes corner{grid.corner.x, grid.corner.y, grid.corner.z, 0};
-    const double step = grid.step;
-    vec3* out = positions.data();
-    for (const Lanes point : points) {
-      const DoubleLanes exact =
-          corner + __builtin_convertvector(as_signed(point), DoubleLanes) * step;
-      const auto position = __builtin_convertvector(exact, FloatLanes);
-      std::memcpy(static_cast<void*>(out++), &position, sizeof position);
-    }
-  });
-  positions.pop_back();
+  std::vector<vec3> positions(points.size(), vec3(0));
+  size_t done = 0;
+#if AQP_HAS_X86_KERNELS
+  if (use_avx2()) done = place_points_avx2(points, grid, positions.data());
+#endif
+  for (; done < points.size(); ++done) positions[done] = grid.position(as_point(points[done]));
   return positions;
 }
 
@@ -82,7 +95,7 @@ std::vector<Joint> read_joints(ByteReader& reader, const Region& region,
       toggle_shared(read_set(reader, region.stencils.size()), region, sizes);
   std::vector<Joint> joints(vertices.size());
   std::ranges::transform(vertices, joints.begin(), [&](uint32_t v) {
-    return Joint{v, {ivec3(points[v][0], points[v][1], points[v][2]), 0}};
+    return Joint{v, {as_point(points[v]), 0}};
   });
   const std::vector<uint32_t> copied = read_set(reader, static_cast<uint32_t>(joints.size()));
   const Bytes copy_bytes = read_block(reader, number_size * copied.size());

@@ -2,6 +2,7 @@
 
 #include "bmt/codec/prediction.h"
 #include "bmt/codec/residuals.h"
+#include "bmt/codec/tangents.h"
 
 namespace aqp::bmt::codec {
 namespace {
@@ -30,13 +31,11 @@ void add_predictions(const Stencils& all, const Predictor& predictor, Residuals:
     values[v++] = previous;
   };
   while (v < framed) add(residuals.next());
-  while (v + Tangents::count <= count) {
-    for (size_t i = 0; i < Tangents::count; ++i) values[v + i] = Lanes{};
-    const Tangents::Batch batch{residuals.next(), residuals.next(), residuals.next(),
-                                residuals.next()};
-    for (const Lanes residual : Tangents(values, stencils, v, edge_shift).to_axes(batch)) {
-      add(residual);
-    }
+  while (v + tangent_block <= count) {
+    std::array<Lanes, tangent_block> block;
+    for (Lanes& residual : block) residual = residuals.next();
+    Tangents{values, stencils, edge_shift}.to_axes(static_cast<uint32_t>(v), block);
+    std::ranges::for_each(block, add);
   }
   while (v < count) add(residuals.next());
 }
@@ -54,9 +53,9 @@ Stencils chain_stencils(uint32_t count, uint32_t extra) {
 
 Predictor::Predictor(std::span<const WeightRule> rules) {
   constexpr uint32_t one = 1 << weight_shift;
-  weights_.fill({0, one, 0, 0});
+  weights_.fill({Lanes{}, Lanes{} + one, Lanes{}, Lanes{}});
   for (const auto& [key, previous, behind, ahead] : rules) {
-    const auto widen = [](int weight) { return static_cast<uint32_t>(weight); };
+    const auto widen = [](int weight) { return Lanes{} + static_cast<uint32_t>(weight); };
     const Weights weights{one - widen(previous + behind + ahead), widen(previous), widen(behind),
                           widen(ahead)};
     if (key < context_count) {
@@ -72,7 +71,7 @@ Values decode_values(ByteReader& reader, const Stencils& stencils) {
   const auto number = [&] { return reader.varint_at_most(value_mask, "a first value"); };
   values[0] = Lanes{number(), number(), number(), 0};
   const Predictor predictor = read_predictor(reader);
-  const uint32_t tangents = reader.varint_at_most(Tangents::most_edge_shift + 1, "an edge's shift");
+  const uint32_t tangents = reader.varint_at_most(most_edge_shift + 1, "an edge's shift");
   const Residuals residuals(reader, values.size() - 1);
   run_kernel([&] {
     add_predictions(stencils, predictor, Residuals::Cursor(residuals),

@@ -7,8 +7,10 @@
 #include <glm/matrix.hpp>
 
 #include "base/vectors.h"
+#include "bmt/codec/estimate.h"
 #include "bmt/codec/prediction.h"
 #include "bmt/codec/residuals.h"
+#include "bmt/codec/tangents.h"
 
 namespace aqp::bmt::codec {
 namespace {
@@ -113,7 +115,7 @@ uint32_t magnitude_bits(Lanes difference) {
   return static_cast<uint32_t>(std::bit_width(codes[0] | codes[1] | codes[2]));
 }
 
-// Enough that nearly all edges fit Tangents::edge_bits.
+// Enough that nearly all edges fit edge_bits.
 uint32_t choose_edge_shift(const Values& positions, const Stencils& stencils) {
   std::array<uint32_t, 33> of_width{};
   for (size_t v = stencils.chain; v < positions.size(); ++v) {
@@ -121,22 +123,17 @@ uint32_t choose_edge_shift(const Values& positions, const Stencils& stencils) {
     ++of_width[magnitude_bits(positions[stencil.ahead] - positions[stencil.behind])];
   }
   uint32_t width = value_bits;
-  for (size_t above = 0; width > Tangents::edge_bits; --width) {
+  for (size_t above = 0; width > edge_bits; --width) {
     if ((above += of_width[width]) > positions.size() / 200) break;
   }
-  return width - Tangents::edge_bits;
+  return width - edge_bits;
 }
 
 Values in_tangent_planes(Values residuals, const Values& positions, const Stencils& stencils,
                          uint32_t edge_shift) {
-  Values known(positions.size(), Lanes{});
-  std::copy_n(positions.begin(), stencils.chain, known.begin());
-  for (size_t v = stencils.chain; v + Tangents::count <= positions.size(); v += Tangents::count) {
-    Tangents::Batch batch;
-    std::copy_n(&residuals[v], Tangents::count, batch.begin());
-    batch = Tangents(known.data(), stencils.stencils.data(), v, edge_shift).from_axes(batch);
-    std::ranges::copy(batch, &residuals[v]);
-    std::copy_n(&positions[v], Tangents::count, &known[v]);
+  const Tangents tangents{positions.data(), stencils.stencils.data(), edge_shift};
+  for (uint32_t v = stencils.chain; v + tangent_block <= positions.size(); v += tangent_block) {
+    tangents.from_axes(v, std::span(residuals).subspan(v).first<tangent_block>());
   }
   return residuals;
 }

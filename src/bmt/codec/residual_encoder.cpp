@@ -2,6 +2,7 @@
 #include <limits>
 #include <numeric>
 
+#include "bmt/codec/estimate.h"
 #include "bmt/codec/residuals.h"
 #include "entropy/tunstall.h"
 
@@ -33,7 +34,6 @@ class BucketSearch {
     scale_ = std::max(reach + 1, bin_bits) - bin_bits;
     for (const uint32_t code : codes) ++below_[std::min(code >> scale_, bins) + 1];
     std::partial_sum(below_.begin(), below_.end(), below_.begin());
-    total_ = static_cast<float>(codes.size());
     extend(0, 0, 0, 0);
   }
 
@@ -46,8 +46,7 @@ class BucketSearch {
   static constexpr float escape_bits = 6;
 
   float cost_of(uint32_t count, float raw_bits) const {
-    const auto share = static_cast<float>(count);
-    return count == 0 ? 0 : share * (raw_bits + rough_log2(total_ / share));
+    return static_cast<float>(count) * raw_bits + information(count, below_.back());
   }
 
   // Places and widths are in bins. Widths never fall, as the codes thin out.
@@ -69,7 +68,6 @@ class BucketSearch {
 
   uint32_t scale_ = 0;                      // a bin has 2^scale_ codes
   std::array<uint32_t, bins + 2> below_{};  // for each bin, the codes before it; and then all
-  float total_ = 0;
   float least_cost_ = std::numeric_limits<float>::max();
   std::array<uint8_t, bucket_count> widths_{}, best_{};
 };

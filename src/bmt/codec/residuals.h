@@ -66,11 +66,4 @@ class Residuals {
   Bytes bits_;
 };
 
-// Within 0.01 of log2(x), for x above zero. Unlike the library's, it is the same on every machine.
-inline float rough_log2(float x) {
-  const auto bits = std::bit_cast<int32_t>(x);
-  const float fraction = static_cast<float>(bits & 0x7FFFFF) * 0x1p-23f;
-  return static_cast<float>((bits >> 23) - 127) + fraction + 0.346f * fraction * (1 - fraction);
-}
-
 }  // namespace aqp::bmt::codec

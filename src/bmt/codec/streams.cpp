@@ -16,9 +16,10 @@ void write_block(ByteSpan bytes, ByteWriter& writer) {
   encode_tunstall(bytes, writer);
 }
 
-Bytes read_block(ByteReader& reader, size_t most_bytes) {
-  Bytes bytes(reader.varint_at_most(static_cast<uint32_t>(most_bytes), "a block's size"));
-  decode_tunstall(reader, bytes);
+Bytes read_block(ByteReader& reader, size_t most_bytes, size_t padding) {
+  const size_t size = reader.varint_at_most(static_cast<uint32_t>(most_bytes), "a block's size");
+  Bytes bytes(size + padding);
+  decode_tunstall(reader, std::span(bytes).first(size));
   return bytes;
 }
 

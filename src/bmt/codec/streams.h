@@ -21,7 +21,8 @@ T unzigzag(T code) {
 
 // Bytes in Tunstall code, after their count.
 void write_block(ByteSpan bytes, ByteWriter& writer);
-Bytes read_block(ByteReader& reader, size_t most_bytes);
+// With `padding` zeros after them.
+Bytes read_block(ByteReader& reader, size_t most_bytes, size_t padding = 0);
 
 // No varint of 32 bits is longer.
 inline constexpr size_t number_size = 5;
