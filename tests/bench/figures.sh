@@ -148,9 +148,9 @@ section_multiresolution() {
   row "Nexus, $(wc -c <buddha.nxz) bytes" "$ours" "times ours"
 }
 
-# It needs 6 GB in TMPDIR.
+# It needs 4 GB in TMPDIR.
 section_out_of_core() {
-  subdivide --splits 3 "$meshes/buddha.ply" -o large.ply
+  subdivide --splits 5 "$meshes/armadillo.ply" -o large.ply
   timed 1 bmt-encode --memory 512 large.ply -o file.bmt --stats stats.json
   row "$(jq .input_triangles stats.json) triangles from a file" "$yardstick" yardsticks
   timed 1 sh -c 'cat large.ply | bmt-encode --memory 512 -o pipe.bmt'
