@@ -11,6 +11,7 @@
 #include "container/writer.h"
 #include "geometry/comparison.h"
 #include "geometry/simplify.h"
+#include "mesh/arrays.h"
 #include "mesh/edit.h"
 #include "mesh/topology.h"
 #include "model/nodes.h"
@@ -296,6 +297,31 @@ TEST_CASE("triangles with no surface to speak of still come to a root") {
   const NodeModel model = built(source, in_small_nodes, report);
   check_small_root(model);
   check_same_connectivity(finest_of(model), source);
+}
+
+TEST_CASE("a tangle that no node can hold is simplified without locks, and with a warning") {
+  const auto joints_with = [](unsigned threads) {
+    set_thread_count(threads);
+    Spill spill(UINT64_MAX);
+    const bmt::Workshop workshop{spill, UINT64_MAX};
+    Report report;
+    FragmentedMesh model = fragment_mesh(tangle(500, 4000), spill);
+    bmt::Textures textures(model, {}, workshop, report);
+    const auto put_joints = [](const Piece& piece, std::span<const NodePatch>) {
+      const ByteSpan joints = bytes_of(piece.joints);
+      return Bytes(joints.begin(), joints.end());
+    };
+    const bmt::Levels levels = bmt::build_levels(
+        model, textures, {{dvec3(0), 1e-3}, false, 256, 256}, put_joints, workshop, report);
+    set_thread_count(0);
+    CHECK(levels.graph.nodes[0].primitives() <= 256);
+    REQUIRE(report.warnings().size() == 1);
+    CHECK_THAT(report.warnings()[0], Catch::Contains("too tangled"));
+    std::vector<Bytes> joints;
+    for (const Spill::Handle& payload : levels.payloads) joints.push_back(spill.get(payload));
+    return joints;
+  };
+  CHECK((joints_with(1) == joints_with(4)));
 }
 
 TEST_CASE("a cloud's layers hold each point once, and the coarsest is even") {

@@ -43,8 +43,7 @@ class CloudReducer final : public Reducer {
 
   Piece keep(Fragment cell) const override { return {std::move(cell.mesh), {}}; }
 
-  std::pair<Piece, StandIn> reduce(Fragment cell, bool /*is_seamless*/,
-                                   uint64_t /*least_triangles*/) const override {
+  std::pair<Piece, StandIn> reduce(Fragment cell, uint64_t /*least_triangles*/) const override {
     const std::vector<vec3>& positions = cell.mesh.positions;
     const std::vector<Coded> points = in_z_order(cell.mesh);
     std::vector<uint32_t> kept, raised;

@@ -120,6 +120,7 @@ class LevelBuilder {
   void escalate() {
     if (resort_ == Resort::large_nodes) {
       report_.warn("the triangles are too tangled to simplify in parts; coarse cuts may have gaps");
+      reducer_->unlock();
     }
     resort_ = resort_ == Resort::usual_nodes ? Resort::large_nodes : Resort::no_locks;
   }
@@ -188,13 +189,11 @@ class LevelBuilder {
   }
 
   std::pair<Piece, StandIn> reduce(uint32_t number, Fragment cell, uint64_t texels) {
-    const bool is_seamless = resort_ != Resort::no_locks;
-    if (!textures_.are_used()) return reducer_->reduce(std::move(cell), is_seamless, 0);
+    if (!textures_.are_used()) return reducer_->reduce(std::move(cell), 0);
     Mesh textured = cell.mesh;
     textures_.strip(cell.mesh);
     const uint64_t fewer = texels / 4;  // for half the resolution
-    auto [piece, stand_in] =
-        reducer_->reduce(std::move(cell), is_seamless, fewer / texels_a_triangle);
+    auto [piece, stand_in] = reducer_->reduce(std::move(cell), fewer / texels_a_triangle);
     Mesh& coarse = stand_in.fragment.mesh;
     const Textures::Skin skin =
         textures_.bake(number, coarse, stand_in.deviation, fewer, textured, nodes_[number].patches);

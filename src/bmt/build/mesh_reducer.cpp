@@ -21,11 +21,17 @@ class MeshReducer final : public Reducer {
       : box_{source.lo, source.hi}, grid_(grid), ratio_(ratio), outlines_(source.vertices, grid) {}
 
   void survey(const Fragment& cell) override {
+    if (is_torn_) return;
     outlines_.add(cell);
     for (const uint32_t v : find_rips(cell.mesh).open) outlines_.add_open(cell.mesh.positions[v]);
   }
 
-  void settle() override { outlines_.settle(); }
+  void settle() override {
+    outlines_.settle();
+    is_torn_ = is_unlocked_;
+  }
+
+  void unlock() override { is_unlocked_ = true; }
 
   Piece keep(Fragment cell) const override {
     outlines_.mark_shared(cell);
@@ -33,12 +39,11 @@ class MeshReducer final : public Reducer {
     return {std::move(cell.mesh), std::move(joints)};
   }
 
-  std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless,
-                                   uint64_t least_triangles) const override {
+  std::pair<Piece, StandIn> reduce(Fragment cell, uint64_t least_triangles) const override {
     std::vector<uint8_t> locked = outlines_.mark_shared(cell);
     Piece piece{cell.mesh, outlines_.joints_of(cell)};
     mend_rips(cell.mesh, locked);
-    if (!is_seamless) std::ranges::fill(locked, 0);
+    if (is_unlocked_) std::ranges::fill(locked, 0);
 
     const double count = cell.mesh.triangle_count();
     const double held = std::min(count, static_cast<double>(std::ranges::count(locked, 1)));
@@ -88,6 +93,8 @@ class MeshReducer final : public Reducer {
   Grid grid_;
   double ratio_;
   Outlines outlines_;
+  bool is_unlocked_ = false;
+  bool is_torn_ = false;  // cells have moved their vertices apart, and so share none
 };
 
 }  // namespace

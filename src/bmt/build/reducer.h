@@ -27,10 +27,12 @@ class Reducer {
 
   // What the cell's node holds if there is no coarser level.
   virtual Piece keep(Fragment cell) const = 0;
-  // What it holds otherwise, and what goes on. Unless `is_seamless`, neighbours are not minded.
-  // A mesh keeps at least `least_triangles`, if it has so many.
-  virtual std::pair<Piece, StandIn> reduce(Fragment cell, bool is_seamless,
-                                           uint64_t least_triangles) const = 0;
+  // What it holds otherwise, and what goes on. A mesh keeps at least `least_triangles`, if it has
+  // so many.
+  virtual std::pair<Piece, StandIn> reduce(Fragment cell, uint64_t least_triangles) const = 0;
+
+  // Between levels: from now on, cells are reduced without regard to their neighbours.
+  virtual void unlock() {}
 };
 
 }  // namespace aqp::bmt
