@@ -4,6 +4,7 @@
 #include "aqp/unpack.h"
 #include "base/error.h"
 #include "bmt/format.h"
+#include "catp/decode.h"
 #include "model/nodes.h"
 
 namespace aqp {
@@ -24,9 +25,14 @@ Content decode_bmt(ContainerReader& reader, const Detail& detail, Report& report
   return read_nodes(bmt::open(reader, report), reader, detail, report);
 }
 
+Content decode_catp(ContainerReader& reader, const Detail& detail, Report& report) {
+  return read_nodes(catp::open(reader, report), reader, detail, report);
+}
+
 constexpr std::array codecs{
     CodecEntry{Codec::aqp, "aqp", decode_aqp, inspect_aqp, aqp_chunk_kind},
     CodecEntry{Codec::bmt, "bmt", decode_bmt, bmt::inspect, bmt::chunk_kind},
+    CodecEntry{Codec::catp, "catp", decode_catp, catp::inspect, catp::chunk_kind},
 };
 
 }  // namespace

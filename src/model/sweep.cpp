@@ -8,6 +8,7 @@
 #include "aqp/pack.h"
 #include "base/error.h"
 #include "bmt/build/encode.h"
+#include "catp/build/encode.h"
 #include "container/reader.h"
 #include "container/writer.h"
 #include "geometry/comparison.h"
@@ -78,6 +79,17 @@ std::vector<Rate> bmt_rates(bool flat) {
   return rates;
 }
 
+std::vector<Rate> catp_rates() {
+  std::vector<Rate> rates;
+  for (const uint32_t fragment : {16384u, 4096u, 1024u, 256u}) {
+    rates.push_back({fmt::format("fragment {}", fragment), [=](Subject& subject) {
+                       Report unheard;
+                       return catp::encode(subject.mesh(), {fragment}, unheard);
+                     }});
+  }
+  return rates;
+}
+
 struct Encoder {
   std::vector<std::string_view> names;  // the first is its own
   std::vector<Rate> rates;
@@ -91,6 +103,7 @@ const std::vector<Encoder>& encoders() {
       {{"png", "aqp-png"}, patch_rates(Method::png, {3.2e-3, 1.1e-3, 4e-4, 1.4e-4, 5e-5})},
       {{"bmt"}, bmt_rates(false)},
       {{"bmt-flat"}, bmt_rates(true)},
+      {{"catp"}, catp_rates()},
   };
   return table;
 }

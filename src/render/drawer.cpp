@@ -4,6 +4,7 @@
 #include "render/mesh_drawer.h"
 #include "render/node_drawer.h"
 #include "render/patch_drawer.h"
+#include "render/tetra_painter.h"
 
 namespace aqp {
 
@@ -13,6 +14,10 @@ std::unique_ptr<Drawer> make_drawer(const Model& model, const Style& style) {
     return make_patch_drawer(*patches, frame, style);
   }
   if (const auto* nodes = std::get_if<NodeModel>(&model.content)) {
+    if (const auto* decoder = dynamic_cast<const catp::Decoder*>(nodes->decoder.get())) {
+      return make_node_drawer(*nodes, make_tetra_painter(nodes->graph, *decoder, frame, style),
+                              style);
+    }
     const auto make_painter = nodes->graph.is_cloud ? make_layer_painter : make_piece_painter;
     return make_node_drawer(*nodes, make_painter(*nodes, frame, style), style);
   }

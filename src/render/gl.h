@@ -64,6 +64,9 @@ class Program {
   void set(const char* name, int value) const { glUniform1i(location(name), value); }
   void set(const char* name, float value) const { glUniform1f(location(name), value); }
   void set(const char* name, const ivec3& v) const { glUniform3iv(location(name), 1, &v.x); }
+  void set(const char* name, std::span<const ivec3> v) const {
+    glUniform3iv(location(name), static_cast<GLsizei>(v.size()), &v[0].x);
+  }
   void set(const char* name, const vec3& v) const { glUniform3fv(location(name), 1, &v.x); }
   void set(const char* name, const vec4& v) const { glUniform4fv(location(name), 1, &v.x); }
   void set(const char* name, const glm::mat3& m) const {

@@ -60,6 +60,14 @@ const std::map<std::string_view, std::string_view> embedded{
         "splat.vert",
 #include "shaders/splat.vert.inc"
     },
+    {
+        "tetra.frag",
+#include "shaders/tetra.frag.inc"
+    },
+    {
+        "tetra.vert",
+#include "shaders/tetra.vert.inc"
+    },
 };
 
 void append_file(std::string_view file, std::string& source) {

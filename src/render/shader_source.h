@@ -22,7 +22,8 @@ inline const std::vector<std::string_view> splats{"splat.vert", "splat.frag"};
 inline const std::vector<std::string_view> patch_grids{"patch_grid.vert", "patch.frag"};
 inline const std::vector<std::string_view> patch_blocks{"patch_block.vert", "patch_block.tesc",
                                                         "patch_block.tese", "patch.frag"};
-inline const std::vector all{mesh, splats, patch_grids, patch_blocks};
+inline const std::vector<std::string_view> tetrahedra{"tetra.vert", "tetra.frag"};
+inline const std::vector all{mesh, splats, tetrahedra, patch_grids, patch_blocks};
 }  // namespace programs
 
 // A version, the definitions that `spec` calls for, and the file with what it includes. The version

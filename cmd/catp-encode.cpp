@@ -1,0 +1,21 @@
+#include "catp/build/encode.h"
+#include "cli/large_input.h"
+
+int main(int argc, char** argv) {
+  using namespace aqp;
+  cli::Tool tool("catp-encode",
+                 "Build levels of detail that a GPU draws from eight bytes a vertex.",
+                 "catp-encode scan.ply > scan.catp");
+  catp::EncodeOptions options;
+  tool.options().number("--fragment N", "split tetrahedra with over N triangles (default 2048)",
+                        options.fragment, 16, 16384);
+  cli::LargeInput input(tool);
+
+  return tool.run(argc, argv, [&] {
+    Output& output = tool.binary_output();
+    FragmentedMesh model = input.read();
+    options.memory = input.working_memory();
+    write_container(catp::encode(std::move(model), input.spill(), options, tool.report()),
+                    input.spill(), output.sink());
+  });
+}
