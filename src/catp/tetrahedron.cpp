@@ -7,9 +7,9 @@
 namespace aqp::catp {
 
 // The faces of the box lie in the lattice of every depth, so a flat model stays flat, and yet in no
-// plane of bisection.
+// plane of bisection; nor do its edges.
 Grid grid_of_places(const SourceInfo& source) {
-  constexpr double box_steps = 250;
+  constexpr double box_steps = 248;
   const dvec3 margin_steps(1, 2, 4);
   const double longest = Box{source.lo, source.hi}.longest_side();
   const double step = (longest > 0 ? longest : 1) / box_steps;

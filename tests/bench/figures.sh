@@ -129,6 +129,14 @@ section_convert() {
   done
 }
 
+# nexus OUR-SECONDS: its build of buddha.
+nexus() {
+  has nxsbuild && has nxscompress || return 0
+  # shellcheck disable=SC2016 # expanded by the inner shell
+  timed 1 sh -c 'nxsbuild "$0" -o buddha.nxs && nxscompress buddha.nxs -o buddha.nxz' "$meshes/buddha.ply"
+  row "Nexus, $(wc -c <buddha.nxz) bytes" "$1" "times ours"
+}
+
 section_multiresolution() {
   local buddha=$meshes/buddha.ply ours
   timed 3 bmt-encode --bits 14 "$buddha" -o buddha.bmt
@@ -142,10 +150,26 @@ section_multiresolution() {
   for triangles in 3000 10000 30000 100000 300000 1000000; do
     bmt-decode --triangles $triangles buddha.bmt | aqp-info --json | jq .closed_manifold
   done | grep -c true | sed 's/.*/  & of 6 cuts are closed manifolds/'
-  has nxsbuild && has nxscompress || return 0
-  # shellcheck disable=SC2016 # expanded by the inner shell
-  timed 1 sh -c 'nxsbuild "$0" -o buddha.nxs && nxscompress buddha.nxs -o buddha.nxz' "$buddha"
-  row "Nexus, $(wc -c <buddha.nxz) bytes" "$ours" "times ours"
+  nexus "$ours"
+}
+
+section_tetrapuzzles() {
+  timed 3 catp-encode "$meshes/buddha.ply" -o buddha.catp
+  row "catp-encode buddha" "$yardstick" yardsticks
+  nexus "$seconds"
+  timed 3 catp-decode buddha.catp
+  row "catp-decode buddha" "$yardstick" yardsticks
+  for name in igea lithic; do catp-encode "$meshes/$name.ply" -o $name.catp; done
+  for name in igea buddha lithic; do
+    error "$meshes/$name.ply" $name.catp "$name, finest cut"
+    aqp-info --json --chunks $name.catp | jq -r '"\(.bits_per_stored_vertex) \(.bpv) \(.chunks[2].offset)"' |
+      xargs printf '    %.1f bits for each stored vertex, %.1f for each of the source; root ends at byte %d\n'
+  done
+  aqp-render --size 750x350 lithic.catp -o lithic.png --timings timings.json
+  jq -r '.frames[0] | "  lithic at 750 x 350: \(.triangles) triangles, \(.resident_bytes) bytes resident"' timings.json
+  for triangles in 5000 10000 30000 100000 300000 1000000; do
+    catp-decode --triangles $triangles buddha.catp | aqp-info --json | jq .closed_manifold
+  done | grep -c true | sed 's/.*/  & of 6 cuts of buddha are closed manifolds/'
 }
 
 # It needs 4 GB in TMPDIR.
@@ -170,7 +194,7 @@ timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
 [ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall \
-  multiresolution out_of_core
+  multiresolution out_of_core tetrapuzzles
 for section in "$@"; do
   echo "$section"
   "section_$section"

@@ -204,7 +204,7 @@ TEST_CASE("catp: random cuts of closed models are closed manifolds") {
       {"blob", test::blob(5)},
       {"torus", test::torus(0.3f, 60, 30)},
       {"boxes",
-       test::merge(test::box(vec3(0), vec3(250)), test::box(vec3(1), vec3(128)), vec3(2, 1, -1))},
+       test::merge(test::box(vec3(0), vec3(248)), test::box(vec3(1), vec3(128)), vec3(2, 1, -1))},
       {"twins", test::merge(ball, ball, vec3(0))},
       {"uneven", test::merge(test::box(vec3(-900), vec3(1000)), ball, vec3(0))}};
   for (const auto& [name, mesh] : shelf) {

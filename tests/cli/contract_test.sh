@@ -8,6 +8,8 @@ aqp-param -q "$model" -o "$mapped"
 aqp-pack --level 3 "$mapped" -o "$packed"
 batched=$shared/batched.bmt
 bmt-encode --node-size 1000 "$model" -o "$batched"
+puzzle=$shared/puzzle.catp
+catp-encode --fragment 256 "$model" -o "$puzzle"
 
 # A filter's input, and then its command.
 filters=(
@@ -19,6 +21,8 @@ filters=(
   "$model bmt-encode --node-size 1000"
   "$model bmt-encode --flat --node-size 1000"
   "$batched bmt-decode --triangles 3000"
+  "$model catp-encode --fragment 256"
+  "$puzzle catp-decode --triangles 3000"
   "$packed aqp-unpack"
   "$packed aqp-info --json --chunks"
   "$packed aqp-render --size 64x64"

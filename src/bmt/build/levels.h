@@ -6,8 +6,8 @@
 #include <functional>
 
 #include "base/report.h"
+#include "base/workshop.h"
 #include "bmt/build/textures.h"
-#include "bmt/build/workshop.h"
 #include "geometry/fragment.h"
 #include "mesh/grid.h"
 #include "mesh/piece.h"

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "bmt/build/workshop.h"
+#include "base/workshop.h"
 #include "geometry/fragment.h"
 
 namespace aqp::bmt {

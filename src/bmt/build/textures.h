@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "base/report.h"
+#include "base/workshop.h"
 #include "bmt/build/atlas.h"
-#include "bmt/build/workshop.h"
 #include "geometry/fragment.h"
 #include "mesh/node_graph.h"
 

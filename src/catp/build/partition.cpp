@@ -7,7 +7,7 @@
 namespace aqp::catp {
 namespace {
 
-// However few its triangles, a model gets 500 steps along its longest side.
+// However few its triangles, a model gets about 500 steps along its longest side.
 constexpr int least_depth = 3;
 
 bool is_in_cube(const ivec3& point) {
