@@ -61,7 +61,7 @@ class CloudReducer final : public Reducer {
     }
     const double deviation = std::sqrt(squares / static_cast<double>(points.size()));
     return {keep(extract(cell, kept)),
-            {extract(cell, raised), deviation, gap_of_deviation * deviation}};
+            StandIn{extract(cell, raised), deviation, gap_of_deviation * deviation}};
   }
 
  private:

@@ -61,7 +61,7 @@ class MeshReducer final : public Reducer {
 
     std::vector<uint32_t> all(cell.mesh.triangles.size());
     std::iota(all.begin(), all.end(), 0);
-    return {std::move(piece), {extract(cell, all), deviation, edge / 2}};
+    return {std::move(piece), StandIn{extract(cell, all), deviation, edge / 2}};
   }
 
  private:

@@ -9,10 +9,12 @@
 namespace aqp::bmt {
 namespace {
 
-// The hashed tables grow with the model, so that few places collide, but only to some megabytes.
-constexpr uint64_t least_slots = 1 << 10;
-constexpr uint64_t most_counters = 1 << 21, most_slots = 1 << 25;
-constexpr uint64_t slots_per_vertex = 128;
+// A hashed table is roomy for a small model. Past some megabytes, it grows only as it must for few
+// places to collide.
+uint32_t table_size(uint64_t vertices, uint64_t roomy, uint64_t least) {
+  constexpr uint64_t roomy_per_vertex = 128;
+  return static_cast<uint32_t>(std::max(std::min(roomy_per_vertex * vertices, roomy), least));
+}
 
 uint32_t hash_below(const ivec3& point, size_t bound, uint64_t salt = 0) {
   const glm::vec<3, uint64_t> bits{glm::uvec3(point)};
@@ -31,9 +33,9 @@ uint32_t copy_plus_one(uint64_t id) {
 
 Outlines::Outlines(uint64_t source_vertices, const Grid& grid)
     : grid_(grid),
-      copies_(std::clamp(slots_per_vertex * source_vertices, least_slots, most_counters)),
-      slot_count_(static_cast<uint32_t>(
-          std::clamp(slots_per_vertex * source_vertices, least_slots, most_slots))),
+      // On all levels together, about one vertex in eight is a joint.
+      copies_(table_size(source_vertices, 1 << 20, source_vertices / 8)),
+      slot_count_(table_size(source_vertices, 1 << 24, source_vertices)),
       seen_(source_vertices),
       seen_open_(slot_count_),
       seen_open_twice_(slot_count_),
