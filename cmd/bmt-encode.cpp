@@ -24,7 +24,7 @@ int main(int argc, char** argv) {
   return tool.run(argc, argv, [&] {
     Output& output = tool.binary_output();
     FragmentedMesh model = input.read();
-    const bmt::Workshop workshop{input.spill(), input.working_memory()};
+    const Workshop workshop{input.spill(), input.working_memory()};
     write_container(bmt::encode(std::move(model), encoding, workshop, tool.report()), input.spill(),
                     output.sink());
     tool.report().figure("spilled_bytes", input.spill().peak_spilled());

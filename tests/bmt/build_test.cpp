@@ -303,7 +303,7 @@ TEST_CASE("a tangle that no node can hold is simplified without locks, and with 
   const auto joints_with = [](unsigned threads) {
     set_thread_count(threads);
     Spill spill(UINT64_MAX);
-    const bmt::Workshop workshop{spill, UINT64_MAX};
+    const Workshop workshop{spill, UINT64_MAX};
     Report report;
     FragmentedMesh model = fragment_mesh(tangle(500, 4000), spill);
     bmt::Textures textures(model, {}, workshop, report);
