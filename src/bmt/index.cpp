@@ -204,7 +204,22 @@ NodeModel open(ContainerReader& reader, Report& /*report*/) {
 
 void inspect(ContainerReader& reader, Report& facts) {
   const auto [format, graph] = read_index(reader);
-  find_chunks(graph, reader.index());
+  const std::vector<uint32_t> chunks = find_chunks(graph, reader.index());
+  const NodeCut all(graph.nodes.size(), true);
+  int levels = 0;
+  uint64_t stored = 0, coarsest_bytes = 0;
+  for (size_t n = 0; n < graph.nodes.size(); ++n) {
+    const Node& node = graph.nodes[n];
+    const IndexEntry& entry = reader.index()[chunks[n]];
+    levels = std::max(levels, node.level + 1);
+    stored += node.primitives();
+    if (node.parents.empty()) coarsest_bytes = entry.offset + entry.size + checksum_size;
+  }
+  facts.figure("levels", levels);
+  facts.figure("nodes", graph.nodes.size());
+  facts.figure(graph.is_cloud ? "vertices" : "triangles", drawn_primitives(graph, all));
+  if (!graph.is_cloud) facts.figure("stored_triangles", stored);
+  facts.figure("coarsest_bytes", coarsest_bytes);
   facts.figure("step", format.grid.step);
   if (format.normal_bits != 0) facts.figure("normal_bits", format.normal_bits);
   if (format.color_bits != 0) facts.figure("color_bits", format.color_bits);

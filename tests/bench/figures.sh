@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # figures.sh CORPUS [SECTION...]
 # Measures what aqp-benchmarks(7) reports, beside each peer that is on PATH. CORPUS holds
-# meshes/{igea,horse,armadillo,buddha,lithic}.ply. Run `make benches` first, on a quiet machine.
+# meshes/{igea,horse,armadillo,bunny,buddha,lithic,rockart}.ply and points/lion.ply.
+# Run `make benches` first, on a quiet machine.
 set -euo pipefail
 export LC_ALL=C
 meshes=$(realpath "$1")/meshes
@@ -190,10 +191,24 @@ section_tunstall() {
   AQP_SCALAR=1 tunstall_speed | sed -n '$s/^/  with scalar kernels, /p'
 }
 
+section_flat() {
+  # The peers are given only positions and colours.
+  for name in bunny horse; do
+    aqp-convert -q --to obj "$meshes/$name.ply" | sed '/^vn /d; s|//[0-9]*||g' >$name.obj
+  done
+  local model
+  for model in "$meshes/armadillo.ply:12" bunny.obj:12 horse.obj:12 "$meshes"/{igea,buddha,lithic}.ply:14 \
+    "$meshes/rockart.ply:12" "$meshes/../points/lion.ply:14"; do
+    echo "  $(basename "${model%:*}"), ${model##*:} bits"
+    bmt-encode -q --flat --bits "${model##*:}" "${model%:*}" -o flat.bmt
+    decode -q --bits "${model##*:}" "${model%:*}" flat.bmt | sed 's/^/    /'
+  done
+}
+
 timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
-[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall \
+[ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall flat \
   multiresolution out_of_core tetrapuzzles
 for section in "$@"; do
   echo "$section"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
+#include <tuple>
 
 #include "base/random.h"
 #include "bmt/codec/node.h"
@@ -257,6 +257,26 @@ TEST_CASE("values on a coarser lattice cost only the bits that they have") {
   for (Rgba& color : fine.colors) color = Rgba(Rgb(color) * uint8_t{4}, 255);
   fine.positions[77] += 1;
   CHECK(plain_specimen(fine).encode().size() < plain_specimen(coarse).encode().size() + 20);
+}
+
+TEST_CASE("what is uncertain along a surface costs nothing across it") {
+  Random random(1);
+  const auto jitter = [&] { return (vec3(random_color(random)) - 127.5f) / 10'000.0f; };
+  Mesh smooth = test::sphere(5), rough = smooth;
+  for (vec3& position : smooth.positions) position = glm::normalize(position + jitter());
+  for (vec3& position : rough.positions) position += jitter();
+  const auto bits_for_each_vertex = [](Mesh mesh) {
+    mesh = on_grid(mesh, 1 << 18);
+    const Specimen specimen = plain_specimen(mesh);
+    const Bytes payload = specimen.encode();
+    const auto in_order = [](std::vector<vec3> positions) {
+      std::ranges::sort(positions, {}, [](const vec3& p) { return std::tuple(p.x, p.y, p.z); });
+      return positions;
+    };
+    CHECK((in_order(specimen.decode(payload).mesh.positions) == in_order(mesh.positions)));
+    return 8.0 * static_cast<double>(payload.size()) / mesh.vertex_count();
+  };
+  CHECK(bits_for_each_vertex(smooth) + 2.5 < bits_for_each_vertex(rough));
 }
 
 TEST_CASE("fewer colour bits round to the nearest level, and leave alpha alone") {

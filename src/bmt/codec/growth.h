@@ -50,7 +50,6 @@ class Growth {
         add_small_fan(front, fan_size(*symbol++, faces[*front.head]), stencils, faces);
       } else {
         front = follow_rare(front, *symbol++);
-        front.last = *front.tail;
       }
       if (front.vertex > vertex_count) fail_damaged("a node has too many vertices");
     }
@@ -140,7 +139,7 @@ class Growth {
                                     first_context(place)};
     faces_[v] = 0;
     add_at_gate(front, v);
-    *++front.tail = v;
+    *++front.tail = front.last = v;
   }
 
   Front follow_rare(Front front, uint32_t symbol) {

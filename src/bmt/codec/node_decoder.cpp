@@ -86,6 +86,14 @@ std::vector<vec3> place_points(const Values& points, const Grid& grid) {
   if (use_avx2()) done = place_points_avx2(points, grid, positions.data());
 #endif
   for (; done < points.size(); ++done) positions[done] = grid.position(as_point(points[done]));
+  // Only a grid at the very end of the floats has points beyond them.
+  const auto is_finite = [](const vec3& position) {
+    return std::isfinite(glm::length(dvec3(position)));
+  };
+  if (!(is_finite(grid.position(ivec3(0))) && is_finite(grid.position(ivec3(value_mask)))) &&
+      !std::ranges::all_of(positions, is_finite)) {
+    fail_damaged("a position is not finite");
+  }
   return positions;
 }
 
