@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "base/error.h"
 #include "bmt/codec/estimate.h"
 #include "bmt/codec/growth.h"

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <utility>
 
 #include "bmt/codec/connectivity.h"
 
@@ -69,6 +68,11 @@ class Growth {
     uint32_t last = 0;      // *tail, which a small fan cannot wait to load
   };
 
+  struct Jump {
+    size_t vertex;
+    uint32_t tail;  // when the vertex came
+  };
+
   // One symbol writes no further than this beyond the triangles, stencils and ring.
   static constexpr uint32_t slack = 8;
   static constexpr uint8_t faces_amid_fan = 2;
@@ -77,6 +81,7 @@ class Growth {
 
   template <Place place>
   static constexpr Lanes at{0, 0, 0, first_context(place)};
+  // The contexts of their new vertices, in rows of a power of two.
   static constexpr std::array<std::array<Lanes, 4>, small_fan_count> small_fans{{
       {},
       {at<Place::only>},
@@ -92,11 +97,13 @@ class Growth {
     const uint32_t behind = front.head[-1], focus = front.head[0], ahead = front.head[1];
     const uint32_t tail = front.last, first = static_cast<uint32_t>(front.vertex);
     const Lanes stencil{focus, behind, ahead, 0};
-    for (size_t i = 0; i < 3; ++i)
-      store(stencils + front.vertex + i, stencil | small_fans[count][i]);
+    for (size_t i = 0; i + 1 < small_fan_count; ++i) {
+      store(stencils + first + i, stencil | small_fans[count][i]);
+    }
 
     const Lanes fresh = first + Lanes{0, 1, 2, 3};
     store(front.tail + 1, fresh);
+    // Triangle i is (focus, first + i, first + i - 1), but for the two ends of the fan.
     const Lanes fan = __builtin_shufflevector(stencil, fresh, 0, 0, 4, 5);
     auto* const corners = reinterpret_cast<uint8_t*>(front.triangle);
     store(corners, __builtin_shufflevector(fan, fan, 0, 2, 0, 0));
@@ -142,17 +149,20 @@ class Growth {
     *++front.tail = front.last = v;
   }
 
+  Front add_large_fan(Front front, uint32_t count) {
+    add_vertex(front, Place::first_of_many);
+    for (uint32_t i = 2; i < count; ++i) add_vertex(front, Place::amid_many);
+    add_vertex(front, Place::last_of_many);
+    add_at_gate(front, front.head[1]);
+    // Counted as in a small fan.
+    ++faces_[*front.head++];
+    --faces_[*front.head];
+    return front;
+  }
+
   Front follow_rare(Front front, uint32_t symbol) {
     if (symbol == close_next) return close_next_vertex(front);
-    if (symbol < new_vertex) {
-      add_vertex(front, Place::first_of_many);
-      for (uint32_t i = 2; i < symbol; ++i) add_vertex(front, Place::amid_many);
-      add_vertex(front, Place::last_of_many);
-      add_at_gate(front, front.head[1]);
-      ++faces_[*front.head++];
-      --faces_[*front.head];
-      return front;
-    }
+    if (symbol < new_vertex) return add_large_fan(front, symbol);
     switch (symbol) {
       case new_vertex:
         add_vertex(front, Place::first_of_many);
@@ -177,9 +187,9 @@ class Growth {
 
   // The tail is no longer the newest vertex, so the next stencil has to name it.
   Front note_jump(Front front) {
-    if (!jumps_.empty() && jumps_.back().first == front.vertex) jumps_.pop_back();
-    jumps_.emplace_back(size_t{front.vertex}, *front.tail);
+    if (!jumps_.empty() && jumps_.back().vertex == front.vertex) jumps_.pop_back();
     front.last = *front.tail;
+    jumps_.push_back({front.vertex, front.last});
     return front;
   }
 
@@ -297,7 +307,7 @@ class Growth {
   Scratch<uint32_t> ring_;
   std::vector<uint32_t> waiting_;  // one front after another
   std::vector<size_t> waiting_starts_;
-  std::vector<std::pair<size_t, uint32_t>> jumps_;  // a vertex, and the tail when it came
+  std::vector<Jump> jumps_;
 };
 
 }  // namespace aqp::bmt::codec

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "bmt/codec/attributes.h"
 #include "bmt/codec/node.h"

@@ -21,7 +21,7 @@ constexpr uint32_t most_fitted = 256;
 constexpr int fitting_rounds = 6;
 // In squared steps. Errors below it are mostly rounding, and no weights would remove them.
 constexpr double error_floor = 4;
-// Tangent planes slow decoding by about a sixth, so they must save this much for each vertex.
+// Tangent planes slow decoding by about a tenth, so they must save this much for each vertex.
 constexpr float least_saved_bits = 0.4f;
 
 // One vertex's part in the normal equations. All its values are taken from that of its focus.
@@ -124,7 +124,8 @@ uint32_t choose_edge_shift(const Values& positions, const Stencils& stencils) {
   }
   uint32_t width = value_bits;
   for (size_t above = 0; width > edge_bits; --width) {
-    if ((above += of_width[width]) > positions.size() / 200) break;
+    above += of_width[width];
+    if (above > positions.size() / 200) break;
   }
   return width - edge_bits;
 }
