@@ -1,5 +1,7 @@
 #include "container/writer.h"
 
+#include <utility>
+
 #include "base/checksum.h"
 
 namespace aqp {
@@ -49,6 +51,9 @@ std::vector<PlannedChunk> plan(const Container& container) {
 }
 
 void write_checked(Sink& sink, Bytes bytes, uint32_t sum) {
+  // One write will do for a small chunk. A large one would be copied to make room.
+  constexpr size_t large = 1 << 16;
+  if (bytes.size() > large) sink.write(std::exchange(bytes, {}));
   bytes.resize(bytes.size() + checksum_size);
   std::memcpy(&bytes[bytes.size() - checksum_size], &sum, checksum_size);
   sink.write(bytes);

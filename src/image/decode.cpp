@@ -37,7 +37,8 @@ class JpegReader final : public RowReader {
     if (jpeg_.out_color_space != JCS_GRAYSCALE) jpeg_.out_color_space = JCS_RGB;
     width = static_cast<int>(jpeg_.image_width);
     height = static_cast<int>(jpeg_.image_height);
-    if (jpeg_.quant_tbl_ptrs[0]) quality = quality_of(*jpeg_.quant_tbl_ptrs[0]);
+    if (jpeg_.quant_tbl_ptrs[0]) quality.level = quality_of(*jpeg_.quant_tbl_ptrs[0]);
+    quality.halves_color = jpeg_.num_components == 1 || jpeg_.max_v_samp_factor > 1;
     for (int c = 0; has_many_scans && c < jpeg_.num_components; ++c) {
       const jpeg_component_info& component = jpeg_.comp_info[c];
       held_bytes +=

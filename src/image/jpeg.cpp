@@ -9,12 +9,12 @@ namespace aqp {
 namespace {
 
 // Huffman tables of its own save a file about a twentieth, but libjpeg then holds all of it.
-constexpr int64_t most_optimized_pixels = 4 << 20;
-constexpr int highest_subsampled_quality = 90;
+constexpr int64_t most_optimized_pixels = 3 << 20;
 
 }  // namespace
 
-Bytes encode_jpeg(int width, int height, int quality, const std::function<Image()>& next_rows) {
+Bytes encode_jpeg(int width, int height, const JpegQuality& quality,
+                  const std::function<Image()>& next_rows) {
   // libjpeg moves on from this buffer to larger ones of its own, of which we must free the last.
   std::array<uint8_t, 4096> first_buffer;
   uint8_t* buffer = first_buffer.data();
@@ -29,9 +29,9 @@ Bytes encode_jpeg(int width, int height, int quality, const std::function<Image(
     jpeg.input_components = 4;
     jpeg.in_color_space = JCS_EXT_RGBX;
     jpeg_set_defaults(&jpeg);
-    jpeg_set_quality(&jpeg, quality, TRUE);
+    jpeg_set_quality(&jpeg, quality.level, TRUE);
     jpeg.optimize_coding = int64_t{width} * height <= most_optimized_pixels;
-    if (quality > highest_subsampled_quality) {
+    if (!quality.halves_color) {
       jpeg.comp_info[0].h_samp_factor = jpeg.comp_info[0].v_samp_factor = 1;
     }
     jpeg_start_compress(&jpeg, TRUE);

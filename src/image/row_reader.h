@@ -1,8 +1,6 @@
 #pragma once
 
-#include <optional>
-
-#include "image/image.h"
+#include "image/jpeg.h"
 
 namespace aqp {
 
@@ -19,8 +17,8 @@ class RowReader {
   int height = 0;
   // What decoding takes, however few rows are asked for: a progressive file is held whole.
   uint64_t held_bytes = 0;
-  // Of a JPEG: about what encode_jpeg() would need to keep as much.
-  std::optional<int> quality;
+  // About what encode_jpeg() would need to keep as much as the file has.
+  JpegQuality quality;
 
   // The next rows, with the file's channels. Fewer come at the end, and more from an interlaced
   // PNG.

@@ -4,7 +4,6 @@
 
 #include "bmt/build/gaps.h"
 #include "bmt/build/islands.h"
-#include "image/jpeg.h"
 
 namespace aqp::bmt {
 namespace {
@@ -16,6 +15,9 @@ constexpr double atlas_margin = 2;
 // An image is kept as it is if its islands would take more than this share of it: the first if it
 // is the node's only one, and else the second, which means that it repeats.
 constexpr double most_share_alone = 0.9, most_share_among_others = 1.5;
+// Cells swamp their charts if they take so many times the texels, and enough to matter.
+constexpr double most_cell_overhead = 4, negligible_atlas_texels = 1 << 16;
+constexpr Coverage tight_coverage{2, 1};
 constexpr int atlas_band_rows = 64;
 
 // The triangles that use one image.
@@ -45,20 +47,36 @@ std::vector<ImageUse> list_uses(const Mesh& mesh, const TriangleImages& images) 
   return uses;
 }
 
-// Finds no islands if they would take more than `most_share` of the image, or not fit in an atlas.
-Archipelago cut_out(const ImageUse& use, int cell_side, double most_share) {
+// Returns the texels that the islands take, or infinity if they would not fit in an atlas.
+double cut_out(ImageUse& use, const Coverage& coverage) {
   const dvec2 size(use.image->size());
   for (const Footprint& corners : use.footprints) {
     const dvec2 low = low_corner(corners) / size, high = high_corner(corners) / size;
-    if (std::min(low.x, low.y) < -1 || std::max(high.x, high.y) > 2) return {};
+    if (std::min(low.x, low.y) < -1 || std::max(high.x, high.y) > 2) return HUGE_VAL;
   }
-  Archipelago found = find_islands(use.footprints, {cell_side, atlas_margin});
+  use.found = find_islands(use.footprints, coverage);
+  const int cell = coverage.cell_side;
   double texels = 0;
-  for (const Island& island : found.islands) {
-    if (std::max(island.size.x, island.size.y) * cell_side > most_atlas_side) return {};
-    texels += static_cast<double>(island.cell_count()) * cell_side * cell_side;
+  for (const Island& island : use.found.islands) {
+    if (std::max(island.size.x, island.size.y) * cell > most_atlas_side) return HUGE_VAL;
+    texels += static_cast<double>(island.cell_count()) * cell * cell;
   }
-  return texels > most_share * use.image->area() ? Archipelago() : std::move(found);
+  return texels;
+}
+
+// Leaves no islands in the images that are better kept whole. Returns whether the cells swamp the
+// charts.
+bool cut_out_all(std::span<ImageUse> uses, const Coverage& coverage) {
+  const double most_share = uses.size() == 1 ? most_share_alone : most_share_among_others;
+  double taken = 0, covered = 0;
+  for (ImageUse& use : uses) {
+    const double texels = cut_out(use, coverage);
+    if (texels > most_share * use.image->area()) use.found = {};
+    if (std::isinf(texels)) continue;
+    taken += texels;
+    for (const Footprint& corners : use.footprints) covered += std::abs(signed_area(corners));
+  }
+  return taken > std::max(most_cell_overhead * covered, negligible_atlas_texels);
 }
 
 // A row of cells on its way to an atlas, in texels.
@@ -142,7 +160,7 @@ class AtlasMaker {
   }
 
   Mesh& mesh_;
-  const AtlasOptions& options_;
+  AtlasOptions options_;
   TileCache tiles_;
   std::vector<uint32_t> textures_;  // of each triangle
 };
@@ -151,11 +169,12 @@ class AtlasMaker {
 
 std::vector<uint32_t> make_atlas(Mesh& mesh, const TriangleImages& images,
                                  const AtlasOptions& options) {
-  AtlasMaker maker(mesh, options);
   std::vector<ImageUse> uses = list_uses(mesh, images);
-  for (ImageUse& use : uses) {
-    use.found = cut_out(use, options.cell_side,
-                        uses.size() == 1 ? most_share_alone : most_share_among_others);
+  const bool is_swamped = cut_out_all(uses, {options.cell_side, atlas_margin});
+  if (is_swamped) cut_out_all(uses, tight_coverage);
+  AtlasMaker maker(mesh,
+                   {options.quality, is_swamped ? tight_coverage.cell_side : options.cell_side});
+  for (const ImageUse& use : uses) {
     if (use.found.islands.empty()) maker.add_whole(use);
   }
   std::erase_if(uses, [](const ImageUse& use) { return use.found.islands.empty(); });

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "bmt/build/tiled_image.h"
+#include "image/jpeg.h"
 #include "mesh/mesh.h"
 
 namespace aqp::bmt {
@@ -12,8 +13,9 @@ namespace aqp::bmt {
 using TriangleImages = std::vector<const TiledImage*>;
 
 struct AtlasOptions {
-  int quality = 0;
-  // Texels are copied in squares of this side: 4, or the 8 of a JPEG's blocks.
+  JpegQuality quality;
+  // Texels are copied in squares of this side: 4, or the 8 of a JPEG's blocks. Charts that
+  // they would swamp get smaller ones.
   int cell_side = 0;
 };
 

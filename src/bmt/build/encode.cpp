@@ -8,6 +8,8 @@ namespace {
 
 // Such a node is still built within the least memory that can be asked for.
 constexpr uint32_t tangled_node_primitives = 1 << 16;
+// The default grid takes no edge to be longer, so that rounding does not shift the texture.
+constexpr double texels_an_edge = 8;
 
 NodeFormat choose_format(const FragmentedMesh& model, const EncodeOptions& options,
                          const Spill& spill) {
@@ -28,9 +30,10 @@ SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
   if (model.unused_vertices != 0) {
     report.loss("dropped {}", counted(model.unused_vertices, "unused vertex", "unused vertices"));
   }
+  Textures textures(model, options.texture_quality, workshop, report);
+  model.spacing = std::min(model.spacing, texels_an_edge * textures.source_texel());
   const NodeFormat format = choose_format(model, options, workshop.spill);
   report.figure("step", format.grid.step);
-  Textures textures(model, options.texture_quality, workshop, report);
 
   const auto encode_piece = [&](Piece piece, std::span<const NodePatch> patches) {
     for (vec3& position : piece.mesh.positions) position = format.grid.snap(position);

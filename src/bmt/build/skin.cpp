@@ -12,9 +12,6 @@ namespace {
 
 // Bilinear filtering reads a texel past an edge, and the rounding of UVs moves the edge a little.
 constexpr double skin_margin = 1.25;
-// Twice as dense as the skin's texels, and so about as dense as the finer ones.
-constexpr std::array<vec2, 4> subsamples{
-    {{0.25f, 0.25f}, {0.75f, 0.25f}, {0.75f, 0.75f}, {0.25f, 0.75f}}};
 
 // The weights of a triangle's second and third corners, at the foot of a point on its plane. They
 // are not numbers if it has no area.
@@ -66,11 +63,11 @@ class FineSurface {
   }
 
   // As TileCache::sample() gives it.
-  vec4 color_near(const vec3& point) {
+  Rgba color_near(const vec3& point) {
     const SurfacePoint place = find(point);
     const auto& [a, b, c] = mesh_.uvs[place.triangle];
     const vec2 uv = interpolate(a, b, c, place.weights);
-    if (!std::isfinite(uv.x + uv.y)) return vec4(0);
+    if (!std::isfinite(uv.x + uv.y)) return Rgba(0);
     return tiles_.sample(*facets_[place.triangle].image, {uv.x, -uv.y});
   }
 
@@ -85,14 +82,12 @@ class FineSurface {
     return {mesh_.positions[t[0]], mesh_.positions[t[1]], mesh_.positions[t[2]]};
   }
 
-  // The finest of which the samples skip no texels.
+  // The finest of which a sample takes in at least half the width of a texel of the skin.
   const TiledImage* level_for(uint32_t triangle, const TiledImage* image) const {
     const double area = glm::length(area_vector(mesh_.positions, mesh_.triangles[triangle]));
-    const double samples = subsamples.size() * area / (double{texel_} * texel_);
-    constexpr double texels_a_sample = 4;
+    const double most_texels = area * std::pow(TiledImage::shrinkage / double{texel_}, 2);
     while (image->coarser() && area > 0 &&
-           std::abs(signed_area(footprint_of(mesh_.uvs[triangle], image->size()))) >
-               texels_a_sample * samples) {
+           std::abs(signed_area(footprint_of(mesh_.uvs[triangle], image->size()))) > most_texels) {
       image = image->coarser();
     }
     return image;
@@ -160,21 +155,14 @@ class TrianglePainter {
     fine.move_on(normalize_or(area_vector(mesh.positions, mesh.triangles[triangle]), vec3(0)));
   }
 
-  void paint(const CellRun& run, std::span<const vec2> offsets, Image& band, int top) {
+  void paint(const CellRun& run, Image& band, int top) {
     for (int i = run.first; i < run.end; ++i) {
       // To and fro, so that the walk never has far to go.
       const int x = run.row % 2 == 0 ? i : run.first + run.end - 1 - i;
       uint8_t* const texel = band.at(x, run.row - top);
       if (texel[3] != 0) continue;
-      // Squares stand in for light, whose mean keeps fine patterns from darkening.
-      vec4 light(0);
-      for (const vec2& offset : offsets) {
-        const vec4 color = fine_.color_near(position_at(vec2(x, run.row) + offset));
-        if (color.w > 0) light += color * color / color.w;
-      }
-      if (light.w == 0) continue;
-      const Rgba mean(glm::sqrt(vec3(light) / light.w) + 0.5f, UINT8_MAX);
-      std::memcpy(texel, &mean, sizeof mean);
+      const Rgba color = fine_.color_near(position_at(vec2(x, run.row) + 0.5f));
+      std::memcpy(texel, &color, sizeof color);
     }
   }
 
@@ -203,18 +191,16 @@ std::unique_ptr<TiledImage> bake_skin(const Mesh& coarse, const ChartLayout& lay
   auto skin = std::make_unique<TiledImage>(layout.size, spill);
   for (int top = 0; top < layout.size.y; top += TiledImage::tile_side) {
     Image band(layout.size.x, std::min(TiledImage::tile_side, layout.size.y - top), 4);
-    const auto paint_all = [&](double margin, std::span<const vec2> offsets) {
+    for (const double margin : {0.0, skin_margin}) {
       const Coverage coverage{1, margin, top, top + band.height};
       for (uint32_t t = 0; t < coarse.triangle_count(); ++t) {
         std::optional<TrianglePainter> painter;
         coverage.for_each_run(layout.footprints[t], [&](const CellRun& run) {
           if (!painter) painter.emplace(coarse, t, layout.footprints[t], surface);
-          painter->paint(run, offsets, band, top);
+          painter->paint(run, band, top);
         });
       }
-    };
-    paint_all(0, subsamples);
-    paint_all(skin_margin, std::array{vec2(0.5f)});
+    }
     skin->append(band);
   }
   return skin;

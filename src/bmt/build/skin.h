@@ -7,7 +7,7 @@
 
 namespace aqp::bmt {
 
-// Each texel of the layout takes the colour of the nearest points of `fine` that face its way.
+// Each texel of the layout takes the colour of the nearest point of `fine` that faces its way.
 // Every triangle of `fine` has an image. `deviation` is about the RMS distance between the two
 // meshes.
 std::unique_ptr<TiledImage> bake_skin(const Mesh& coarse, const ChartLayout& layout,

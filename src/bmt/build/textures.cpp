@@ -29,8 +29,15 @@ class TexelTally {
   void add(const Mesh& mesh, const TriangleImages& images) {
     for (size_t t = 0; t < images.size(); ++t) {
       if (!images[t]) continue;
-      texels_[images[t]] += std::abs(signed_area(footprint_of(mesh.uvs[t], images[t]->size())));
+      const double texels = std::abs(signed_area(footprint_of(mesh.uvs[t], images[t]->size())));
+      texels_[images[t]] += texels;
+      all_texels_ += texels;
+      area_ += glm::length(area_vector(mesh.positions, mesh.triangles[t]));
     }
+  }
+
+  double texel_side() const {
+    return area_ > 0 && all_texels_ > 0 ? std::sqrt(area_ / all_texels_) : HUGE_VAL;
   }
 
   // An image that repeats counts once, or not at all.
@@ -45,6 +52,8 @@ class TexelTally {
 
  private:
   std::unordered_map<const TiledImage*, double> texels_;
+  double all_texels_ = 0;
+  double area_ = 0;
 };
 
 // Returns whether any texel was not opaque.
@@ -87,8 +96,8 @@ Textures::Textures(FragmentedMesh& model, std::optional<int> quality, const Work
   }
   const Stage stage(report, "textures");
   decode(std::exchange(model.textures, {}), workshop, report);
-  quality_ = quality.value_or(quality_);
-  report.figure("texture_quality", quality_);
+  quality_.level = quality.value_or(quality_.level);
+  report.figure("texture_quality", quality_.level);
 
   std::map<std::array<float, 4>, uint32_t> textured;
   for (uint32_t m = 0; m < materials_.size(); ++m) {
@@ -102,14 +111,16 @@ Textures::Textures(FragmentedMesh& model, std::optional<int> quality, const Work
     tally.add(mesh, images_of(mesh, std::array{NodePatch{none, mesh.triangle_count()}}));
   }
   source_texels_ = tally.total(false);
+  source_texel_ = tally.texel_side();
 }
 
 void Textures::decode(std::vector<Texture> files, const Workshop& workshop, Report& report) {
   uint64_t most_held = 0;
-  quality_ = lowest_usual_quality;
+  quality_ = {lowest_usual_quality, true};
   for (const Texture& texture : files) {
     const auto reader = blaming(texture.name, [&] { return open_image(texture.file); });
-    quality_ = std::clamp(reader->quality.value_or(100), quality_, highest_usual_quality);
+    quality_.level = std::clamp(reader->quality.level, quality_.level, highest_usual_quality);
+    quality_.halves_color &= reader->quality.halves_color;
     most_held = std::max(most_held, reader->held_bytes);
     if (reader->held_bytes <= workshop.memory) continue;
     report.warn("{} is progressive or interlaced, and takes {} MiB whatever --memory says",
@@ -167,7 +178,7 @@ void Textures::dress(Mesh& cell, std::span<const NodePatch> patches) const {
     const AtlasOptions options =
         patches.front().child == none
             ? AtlasOptions{quality_, source_cell_side}
-            : AtlasOptions{std::min(quality_, highest_skin_quality), skin_cell_side};
+            : AtlasOptions{{std::min(quality_.level, highest_skin_quality), true}, skin_cell_side};
     textures = make_atlas(cell, images_of(cell, patches), options);
   }
   std::map<std::pair<uint32_t, uint32_t>, uint32_t> numbers;

@@ -3,6 +3,7 @@
 // which the nodes of the next level take theirs.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "base/report.h"
@@ -27,6 +28,8 @@ class Textures {
   uint64_t task_memory() const { return are_used() ? atlas_memory : 0; }
   // On the whole model, but for textures that repeat: smaller cells would each need all of those.
   uint64_t source_texels() const { return source_texels_; }
+  // Their typical side, in the model's units; infinite if there are none.
+  double source_texel() const { return source_texel_; }
   uint64_t texels_of(const Mesh& cell, std::span<const NodePatch> patches) const;
 
   // Gives the cell materials and textures of its own.
@@ -58,7 +61,8 @@ class Textures {
   std::vector<std::unique_ptr<TiledImage>> sources_;
   std::vector<std::unique_ptr<TiledImage>> skins_;  // for each node
   uint64_t source_texels_ = 0;
-  int quality_ = 0;
+  double source_texel_ = HUGE_VAL;
+  JpegQuality quality_;
 };
 
 }  // namespace aqp::bmt

@@ -1,6 +1,7 @@
 #include "bmt/build/tiled_image.h"
 
 #include <algorithm>
+#include <array>
 
 #include "image/shrink.h"
 
@@ -43,12 +44,13 @@ void TiledImage::append(const Image& rows) {
 }
 
 void TiledImage::store_band() {
+  const Bytes blank(tile_side * tile_row_bytes);
   for (int left = 0; left < size_.x; left += tile_side) {
     Image tile(tile_side, tile_side, 4);
     for (int y = 0; y < band_.height; ++y) {
       copy_texels(band_.at(left, y), std::min(tile_side, size_.x - left), tile.at(0, y));
     }
-    const bool is_blank = std::ranges::all_of(tile.pixels, [](uint8_t byte) { return byte == 0; });
+    const bool is_blank = tile.pixels == blank;
     tiles_.push_back(is_blank ? Spill::Handle() : spill_.put(std::move(tile.pixels)));
   }
   if (coarser_) coarser_->append(shrink(band_, shrinkage));
@@ -85,26 +87,29 @@ void TileCache::copy(const TiledImage& image, const ivec2& corner, const ivec2& 
   }
 }
 
-vec4 TileCache::sample(const TiledImage& image, const vec2& at) {
-  // Half a texel too far, so that conversion rounds down.
-  const vec2 place = glm::fract(at) * vec2(image.size()) + 0.5f;
-  const ivec2 low = ivec2(place) - 1;
-  const vec2 high_share = place - vec2(low + 1);
+Rgba TileCache::sample(const TiledImage& image, const vec2& at) {
+  constexpr uint32_t steps = 64;  // to a texel; the sums then fit in 32 bits
+  const glm::uvec2 place(glm::fract(at) * vec2(image.size()) * float{steps});
+  const glm::uvec2 past = place % steps;
+  const std::array<uint32_t, 3> across{steps - past.x, steps, past.x};
+  const std::array<uint32_t, 3> down{steps - past.y, steps, past.y};
+  const ivec2 low = ivec2(place / steps) - 1;
   const auto is_inside = [&](int k) {
-    return low[k] >= 0 && (low[k] + 1) % tile_side != 0 && low[k] + 1 < image.size()[k];
+    return low[k] >= 0 && low[k] % tile_side + 2 < tile_side && low[k] + 2 < image.size()[k];
   };
   const uint8_t* const first = is_inside(0) && is_inside(1) ? texel(image, low) : nullptr;
-  vec4 sum(0);
-  for (const size_t y : {0u, 1u}) {
-    for (const size_t x : {0u, 1u}) {
+  // Squares stand in for light, whose mean keeps fine patterns from darkening.
+  glm::uvec4 light(0);
+  for (size_t y = 0; y < 3; ++y) {
+    for (size_t x = 0; x < 3; ++x) {
       const uint8_t* const rgba =
           first ? first + y * tile_row_bytes + x * sizeof(Rgba) : texel(image, low + ivec2(x, y));
-      const float weight = (x != 0 ? high_share.x : 1 - high_share.x) *
-                           (y != 0 ? high_share.y : 1 - high_share.y) * static_cast<float>(rgba[3]);
-      sum += vec4(rgba[0], rgba[1], rgba[2], 1) * weight;
+      const glm::uvec4 color(rgba[0], rgba[1], rgba[2], 1);
+      light += color * color * (rgba[3] == 0 ? 0 : across[x] * down[y]);
     }
   }
-  return sum;
+  if (light.w == 0) return Rgba(0);
+  return {glm::sqrt(vec3(light) / static_cast<float>(light.w)) + 0.5f, UINT8_MAX};
 }
 
 }  // namespace aqp::bmt

@@ -14,7 +14,7 @@ namespace aqp::bmt {
 class TiledImage {
  public:
   static constexpr int tile_side = 64;
-  // Between levels. A reader takes four samples for a texel, which covers the level in between.
+  // Between levels. A sample is two texels wide, which stands for the level in between.
   static constexpr int shrinkage = 4;
 
   TiledImage(const ivec2& size, Spill& spill);
@@ -52,9 +52,9 @@ class TileCache {
   // Copies `size` texels from `corner` of the image to `place` in `to`.
   void copy(const TiledImage& image, const ivec2& corner, const ivec2& size, Image& to,
             const ivec2& place);
-  // Bilinear, from 0 to 255; `at` is in widths and heights from the top left. The colour is
-  // multiplied by the last component, which is 0 where there is nothing.
-  vec4 sample(const TiledImage& image, const vec2& at);
+  // The mean of what there is in a square of two texels a side, or transparent if there is nothing.
+  // `at` is finite, and in widths and heights from the top left.
+  Rgba sample(const TiledImage& image, const vec2& at);
 
  private:
   struct Slot {
