@@ -318,6 +318,7 @@ TEST_CASE("a tangle that no node can hold is simplified without locks, and with 
     REQUIRE(report.warnings().size() == 1);
     CHECK_THAT(report.warnings()[0], Catch::Contains("too tangled"));
     std::vector<Bytes> joints;
+    joints.reserve(levels.payloads.size());
     for (const Spill::Handle& payload : levels.payloads) joints.push_back(spill.get(payload));
     return joints;
   };
