@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "bmt/codec/attributes.h"
 #include "bmt/codec/residuals.h"
@@ -30,6 +31,33 @@ void read_low_bits(ByteReader& reader, Values& points) {
   }
 }
 
+// As morton_cell(), for all three coordinates at once.
+Lanes cell_of(uint64_t code) {
+  const auto ten_bits = [](uint64_t thirty) {
+    Lanes bits = (Lanes{} + static_cast<uint32_t>(thirty)) >> Lanes{0, 1, 2, 0} & 0x09249249;
+    bits = (bits | bits >> 2) & 0x030C30C3;
+    bits = (bits | bits >> 4) & 0x0300F00F;
+    bits = (bits | bits >> 8) & 0x030000FF;
+    return (bits | bits >> 16) & Lanes{0x3FF, 0x3FF, 0x3FF, 0};
+  };
+  const Lanes top = (Lanes{} + static_cast<uint32_t>(code >> 60)) >> Lanes{0, 1, 2, 0};
+  return ten_bits(code) | ten_bits(code >> 30) << 10 | (top & Lanes{1, 1, 1, 0}) << 20;
+}
+
+// Z-order jumps about, so the weights should follow which of the four points before is nearest.
+uint8_t variant_of(Lanes point, const std::array<Lanes, 4>& before) {
+  const auto add_pairs = [](Lanes a, Lanes b) {
+    return __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
+  };
+  const auto codes = [&](size_t i) { return zigzag(point - before[i]); };
+  const Lanes distances = add_pairs(add_pairs(codes(0), codes(1)), add_pairs(codes(2), codes(3)));
+  const Lanes numbered = 4 * distances + Lanes{0, 0, 1, 2};
+  const uint32_t nearest = std::min({numbered[1], numbered[2], numbered[3]});
+  const uint32_t previous = distances[0], other = nearest / 4;
+  return static_cast<uint8_t>(nearest % 4 * 4 + (previous > other / 2) + (previous > other) +
+                              (previous > 2 * other));
+}
+
 // The reverse of what flips a negative float's bits, and any other's sign.
 template <class Float, class Bits>
 double float_of(Bits key) {
@@ -53,40 +81,34 @@ Values decode_positions(ByteReader& reader, const Stencils& stencils) {
 
 Values decode_cloud(ByteReader& reader, uint32_t count) {
   const Bytes widths = read_symbols(reader, count);
+  if (std::ranges::max(widths) > 3 * morton_bits) fail_damaged("a gap between points is too wide");
   const Bytes bit_bytes = read_bits(reader);
-  BitReader bits(bit_bytes);
   Values points(count);
-  uint64_t code = 0;
-  for (size_t p = 0; p < count; ++p) {
-    if (widths[p] > 3 * morton_bits) fail_damaged("a gap between points is too wide");
-    if (widths[p] != 0) {
-      const uint32_t raw = widths[p] - 1u, low = std::min(raw, 32u);
-      code += (uint64_t{1} << raw) + bits.get(low);
-      code += uint64_t{bits.get(raw - low)} << low;
+  run_kernel([&] {
+    BitReader bits(bit_bytes);
+    Lanes* point = points.data();
+    uint64_t code = 0;
+    for (const uint32_t width : widths) {
+      const uint32_t raw = std::max(width, 1u) - 1;
+      code += (uint64_t{1} << width >> 1) + bits.get(std::min(raw, 32u));
+      if (raw > 32) code += uint64_t{bits.get(raw - 32)} << 32;
+      *point++ = cell_of(code);
     }
-    const glm::uvec3 cell(morton_cell(code & morton_mask));
-    points[p] = Lanes{cell.x, cell.y, cell.z, 0};
-  }
+  });
   read_low_bits(reader, points);
   return points;
 }
 
 Stencils cloud_stencils(const Values& points) {
   Stencils chain = chain_stencils(static_cast<uint32_t>(points.size()));
-  for (size_t p = 1; p < points.size(); ++p) {
-    const auto distance = [&](size_t other) {
-      const Lanes codes = zigzag(points[p] - points[other]);
-      return codes[0] + codes[1] + codes[2];
-    };
-    // Z-order jumps about, so the nearer of two neighbours should weigh more.
-    const Stencil& stencil = chain.stencils[p];
-    const std::array others{distance(stencil.focus), distance(stencil.behind),
-                            distance(stencil.ahead)};
-    const auto nearest = std::ranges::min_element(others);
-    const uint32_t previous = distance(p - 1), other = *nearest;
-    const int lead = (previous > other / 2) + (previous > other) + (previous > 2 * other);
-    chain.variants[p] = static_cast<uint8_t>(4 * (nearest - others.begin()) + lead);
-  }
+  run_kernel([&] {
+    uint8_t* variant = chain.variants.data();
+    Lanes previous = points[0], focus = previous, behind = previous, ahead = previous;
+    for (const Lanes point : points) {
+      *variant++ = variant_of(point, {previous, focus, behind, ahead});
+      ahead = std::exchange(behind, std::exchange(focus, std::exchange(previous, point)));
+    }
+  });
   return chain;
 }
 

@@ -10,6 +10,8 @@
 namespace aqp::bmt::codec {
 namespace {
 
+constexpr uint64_t morton_mask = (uint64_t{1} << 3 * morton_bits) - 1;
+
 // Of the coarsest lattice that it lies on.
 uint32_t lattice_of(Lanes point) {
   return static_cast<uint32_t>(

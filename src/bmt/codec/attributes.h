@@ -39,8 +39,6 @@ std::vector<double> decode_scalar(ByteReader& reader, Scalar::Type type, const S
 
 // The rest is what both sides must agree on.
 
-inline constexpr uint64_t morton_mask = (uint64_t{1} << 3 * morton_bits) - 1;
-
 // Keeps the differences between channels positive.
 inline constexpr uint32_t chroma_offset = 256;
 using Palette = std::array<uint8_t, 256 / 8>;  // a bit for each level
