@@ -26,7 +26,7 @@ void write_directory(const Directory& directory, ByteWriter& out) {
   out.put(directory.method);
   for (const int level : directory.finest_levels) out.varint(static_cast<uint64_t>(level));
   out.varint(static_cast<uint64_t>(directory.tile_size));
-  write_base_mesh(directory.base, out);
+  write_small_mesh(directory.base, Borders::absent, out);
 }
 
 Directory read_directory(ByteReader& in) {
@@ -41,7 +41,7 @@ Directory read_directory(ByteReader& in) {
   }
   if (!directory.has(geometry_layer)) fail(Fault::corrupt, "no geometry; the file is damaged");
   directory.tile_size = static_cast<int>(in.varint_at_most(largest_tile_size, "the tile size"));
-  directory.base = read_base_mesh(in);
+  directory.base = read_small_mesh(in, Borders::absent, limits::patches / 3 * 2);
 
   for (const int level : directory.finest_levels) {
     const uint64_t samples =

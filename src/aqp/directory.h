@@ -5,9 +5,9 @@
 #include <optional>
 #include <string_view>
 
-#include "aqp/base_mesh.h"
 #include "aqp/patch_layout.h"
 #include "container/container.h"
+#include "geometry/small_mesh.h"
 
 namespace aqp {
 
@@ -41,7 +41,7 @@ struct Directory {
   Method method = Method::wavelet;
   std::array<int, 3> finest_levels{};  // of each layer; 0 if the model has none
   int tile_size = 0;                   // a tile spans 2^tile_size cells, or else one patch
-  BaseMesh base;
+  SmallMesh base;
 
   bool has(Layer layer) const { return finest_levels[layer] != 0; }
   uint32_t patch_count() const { return static_cast<uint32_t>(base.faces.size() / 2 * 3); }

@@ -15,8 +15,8 @@ constexpr uint64_t affordable_samples = 8'000'000;
 // parts keep their shape.
 constexpr double base_step_in_short_edges = 0.15;
 
-BaseMesh place_base_mesh(const Original& original, const SourceInfo& source) {
-  BaseMesh base{original.mapped().parameterization->faces, 1, {}};
+SmallMesh place_base_mesh(const Original& original, const SourceInfo& source) {
+  SmallMesh base{original.mapped().parameterization->faces, 1, {}};
   const PatchLayout layout = make_patch_layout(base.faces);
   const PatchGrid<SurfacePoint> places = original.locate(layout, 0);
   std::vector<dvec3> positions;
@@ -33,7 +33,7 @@ BaseMesh place_base_mesh(const Original& original, const SourceInfo& source) {
   std::nth_element(edges.begin(), short_edge, edges.end());
   const double side = Box{source.lo, source.hi}.longest_side();
   const double steps = std::ceil(side / (base_step_in_short_edges * *short_edge));
-  base.resolution = static_cast<uint32_t>(std::min<double>(steps, finest_base_resolution));
+  base.resolution = static_cast<uint32_t>(std::min<double>(steps, finest_small_resolution));
 
   for (const dvec3& position : positions) {
     const dvec3 fraction = glm::clamp((position - source.lo) / side, 0.0, 1.0);

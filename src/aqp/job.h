@@ -17,7 +17,7 @@ class Job {
   const PackOptions& options;
   Report& report;
   const SourceInfo source;
-  const BaseMesh base;
+  const SmallMesh base;
   const PatchLayout layout;
 
   double diagonal() const { return glm::distance(source.lo, source.hi); }

@@ -7,6 +7,7 @@
 #include "aqp/unpack.h"
 #include "base/error.h"
 #include "container/writer.h"
+#include "mesh/losses.h"
 
 namespace aqp {
 namespace {
@@ -27,16 +28,6 @@ void check_input(const Mesh& mapped, const std::optional<Mesh>& source) {
       other.diagonal() < 0.1 * own.diagonal()) {
     fail(Fault::unsuitable,
          "--source lies elsewhere than the mesh; give the scan that it came from");
-  }
-}
-
-void report_losses(const Mesh& mesh, Report& report) {
-  for (const Scalar& scalar : mesh.scalars) {
-    report.loss("dropped the attribute '{}', which an .aqp cannot carry", scalar.name);
-  }
-  const auto is_clear = [](const Rgba& color) { return color.a != 255; };
-  if (std::any_of(mesh.colors.begin(), mesh.colors.end(), is_clear)) {
-    report.loss("dropped the alpha of the colours, which an .aqp cannot carry");
   }
 }
 
@@ -76,7 +67,7 @@ Container pack(Mesh mapped, std::optional<Mesh> source, const PackOptions& optio
                Report& report) {
   std::optional<Stage> stage(std::in_place, report, "index");
   check_input(mapped, source);
-  report_losses(mapped, report);
+  report_scalars_and_alpha(mapped, "an .aqp", report);
   put_in_coding_order(*mapped.parameterization);
   if (source && source->origin != mapped.origin) {
     const dvec3 shift = mapped.origin - source->origin;

@@ -121,12 +121,8 @@ Root read_root(ContainerReader& reader) {
   if (reader.index().empty() || reader.index()[0].label != ChunkLabel{root_kind}) {
     fail(Fault::corrupt, "the first chunk is not the root; the file is damaged");
   }
-  const std::optional<Bytes> payload = reader.read(0);
-  if (!payload) {
-    fail(Fault::cut_off, "byte {}: cut off in the first chunk; even --partial needs {} bytes",
-         *reader.cut_at(), reader.index()[0].offset + reader.index()[0].size + checksum_size);
-  }
-  ByteReader in(*payload);
+  const Bytes payload = reader.read_first();
+  ByteReader in(payload);
   Root root{header.source, read_directory(in), {}, {}};
   root.layout = make_patch_layout(root.directory.base.faces, root.directory.base.positions);
   for (const Layer layer : all_layers) {

@@ -130,6 +130,20 @@ std::optional<Bytes> ContainerReader::read(size_t chunk) {
   return copy;
 }
 
+Bytes ContainerReader::read_first() {
+  std::optional<Bytes> payload = read(0);
+  if (!payload) {
+    fail(Fault::cut_off, "byte {}: cut off in the first chunk; even --partial needs {} bytes",
+         *cut_at_, index_[0].offset + index_[0].size + checksum_size);
+  }
+  return std::move(*payload);
+}
+
+void ContainerReader::pass_rest() {
+  source_.skip(file_size_ - source_.position());
+  next_chunk_ = index_.size();
+}
+
 void ContainerReader::finish(Report& report, bool stops_early) {
   if (!stops_early && next_chunk_ < index_.size()) read(index_.size() - 1);
   if (cut_at_) {

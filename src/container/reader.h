@@ -32,6 +32,10 @@ class ContainerReader {
   // The checked payload of a chunk; those before it can no longer be read. Nothing if the file is
   // partial and ends too soon.
   std::optional<Bytes> read(size_t chunk);
+  // Of the first chunk, without which there is no model: not even a partial file may lack it.
+  Bytes read_first();
+  // Passes over all that is left, unchecked: a seek in a file, and no broken pipe for its writer.
+  void pass_rest();
   // The first that can still be read.
   size_t next_chunk() const { return next_chunk_; }
 

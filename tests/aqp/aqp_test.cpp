@@ -69,11 +69,11 @@ TEST_CASE("a base mesh of any genus and several parts comes back, in a few bits 
   const Mesh mesh = test::merge(test::torus(0.4f, 9, 5), test::sphere(2), {3, 0, 0});
   Parameterization map{mesh.triangles, {{7, {0.5f, 0.25f}}}};
   put_in_coding_order(map);
-  BaseMesh base{map.faces, 100, std::vector<ivec3>(mesh.vertex_count(), ivec3(3, 100, 0))};
+  SmallMesh base{map.faces, 100, std::vector<ivec3>(mesh.vertex_count(), ivec3(3, 100, 0))};
   ByteWriter out;
-  write_base_mesh(base, out);
+  write_small_mesh(base, Borders::absent, out);
   ByteReader in(out.view());
-  const BaseMesh decoded = read_base_mesh(in);
+  const SmallMesh decoded = read_small_mesh(in, Borders::absent, 1000);
   CHECK(decoded.faces == base.faces);
   CHECK(decoded.positions == base.positions);
   CHECK(8 * out.size() < 4 * base.faces.size());

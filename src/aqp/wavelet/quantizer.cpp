@@ -102,7 +102,7 @@ Quantizer read_quantizer(Layer layer, int finest_level, ByteReader& in) {
   return quantizer;
 }
 
-PatchGrid<Fixed> flat_level(Layer layer, const BaseMesh& base, const PatchLayout& layout) {
+PatchGrid<Fixed> flat_level(Layer layer, const SmallMesh& base, const PatchLayout& layout) {
   PatchGrid<Fixed> flat(layout, 0);
   if (layer != geometry_layer) return flat;
   for (uint32_t corner = 0; corner < layout.corner_count(); ++corner) {

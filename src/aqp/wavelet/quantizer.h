@@ -76,7 +76,7 @@ void write_quantizer(const Quantizer& quantizer, ByteWriter& out);
 Quantizer read_quantizer(Layer layer, int finest_level, ByteReader& in);
 
 // Level 0 before any coefficient: the base mesh with its flat faces, or zero.
-PatchGrid<Fixed> flat_level(Layer layer, const BaseMesh& base, const PatchLayout& layout);
+PatchGrid<Fixed> flat_level(Layer layer, const SmallMesh& base, const PatchLayout& layout);
 
 // One channel of a coefficient, which is not zero.
 struct Coefficient {

@@ -1,5 +1,5 @@
-#include "aqp/base_front.h"
-#include "base/limits.h"
+#include "base/error.h"
+#include "geometry/small_mesh_front.h"
 
 namespace aqp {
 namespace {
@@ -10,41 +10,43 @@ uint32_t decode_tip(RangeDecoder& decoder, Front& front) {
   if (decoder.decode(front.tip_is_new)) return front.vertex_count();
   const uint32_t tip = decoder.decode_bits(front.bits_of_a_vertex());
   if (tip >= front.vertex_count()) {
-    fail(Fault::corrupt, "the domain names a vertex that it has not got; the file is damaged");
+    fail(Fault::corrupt, "the base mesh names a vertex that it has not got; the file is damaged");
   }
   return tip;
 }
 
 }  // namespace
 
-BaseMesh read_base_mesh(ByteReader& in) {
-  const uint32_t face_count = in.varint_at_most(limits::patches / 3 * 2, "the count of faces");
-  BaseMesh base;
-  base.resolution = in.varint_at_most(finest_base_resolution, "the base mesh's resolution");
-  if (base.resolution == 0) fail(Fault::corrupt, "the base mesh has no grid; the file is damaged");
+SmallMesh read_small_mesh(ByteReader& in, Borders borders, uint32_t most_faces) {
+  const uint32_t face_count = in.varint_at_most(most_faces, "the count of faces");
+  SmallMesh mesh;
+  mesh.resolution = in.varint_at_most(finest_small_resolution, "the base mesh's resolution");
+  if (mesh.resolution == 0) fail(Fault::corrupt, "the base mesh has no grid; the file is damaged");
 
   RangeDecoder decoder(in.sized());
   Front front;
   while (front.faces().size() < face_count) {
     if (front.gate() == none) {
       front.start_component();
+    } else if (borders == Borders::possible && decoder.decode(front.gate_is_border)) {
+      front.pass_gate();
     } else {
       front.cross_gate(decode_tip(decoder, front));
     }
   }
   for (uint32_t vertex = 0; vertex < front.vertex_count(); ++vertex) {
-    ivec3 position = front.predict(vertex, base.positions);
+    ivec3 position = front.predict(vertex, mesh.positions);
     for (int axis = 0; axis < 3; ++axis) {
       const int64_t exact = int64_t{position[axis]} + front.residuals.decode(decoder);
-      if (exact < 0 || exact > base.resolution) {
+      if (exact < 0 || exact > mesh.resolution) {
         fail(Fault::corrupt, "a vertex of the base mesh is off its grid; the file is damaged");
       }
       position[axis] = static_cast<int>(exact);
     }
-    base.positions.push_back(position);
+    mesh.positions.push_back(position);
   }
-  base.faces = front.faces();
-  return base;
+  mesh.faces = front.faces();
+  return mesh;
 }
 
 }  // namespace aqp

@@ -1,13 +1,12 @@
-// What the encoder and the decoder of the base mesh share: a region that grows one face at a time
+// What the encoder and the decoder of a small mesh share: a region that grows one face at a time
 // across its oldest open edge, the gate, and the predictions that the region so far allows.
 #pragma once
 
 #include <bit>
 #include <unordered_map>
 
-#include "aqp/base_mesh.h"
-#include "base/error.h"
 #include "entropy/integer_model.h"
+#include "geometry/small_mesh.h"
 #include "mesh/topology.h"
 
 namespace aqp {
@@ -25,11 +24,14 @@ class Front {
   uint32_t vertex_count() const { return static_cast<uint32_t>(parents_.size()); }
   int bits_of_a_vertex() const { return static_cast<int>(std::bit_width(vertex_count() - 1)); }
 
-  // `none` when every component so far is closed.
+  // `none` when every component so far is whole.
   uint32_t gate() {
     while (gate_ < twins_.size() && twins_[gate_] != none) ++gate_;
     return gate_ < twins_.size() ? gate_ : none;
   }
+
+  // The gate is on a border, and stays open.
+  void pass_gate() { ++gate_; }
 
   Candidate before_gate() {
     const auto [edge, fan] = swing(previous_in_face);
@@ -61,20 +63,18 @@ class Front {
   }
 
   BitModel tip_is_new{BitModel::certain * 15 / 16, 2};
+  BitModel gate_is_border;
   IntegerModel residuals;
 
  private:
   static constexpr uint32_t largest_fan = 1000;
   static constexpr uint32_t fan_contexts = 7;
 
-  // Turns about one end of the gate to the next open edge, and counts the faces passed.
+  // Turns about one end of the gate to the next open edge, and counts the faces passed. In a huge
+  // fan it gives up, and the edge is merely a bad guess.
   std::pair<uint32_t, uint32_t> swing(uint32_t (*step)(uint32_t)) const {
     uint32_t edge = step(gate_), fan = 0;
-    for (; twins_[edge] != none; edge = step(twins_[edge])) {
-      if (++fan == largest_fan) {
-        fail(Fault::limit, "more than {} domain faces meet at a vertex", largest_fan);
-      }
-    }
+    for (; twins_[edge] != none && fan < largest_fan; ++fan) edge = step(twins_[edge]);
     return {edge, std::min(fan, fan_contexts - 1)};
   }
 
