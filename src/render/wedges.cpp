@@ -1,7 +1,6 @@
 #include "render/wedges.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/parallel.h"
 #include "mesh/topology.h"
@@ -10,29 +9,7 @@
 namespace aqp {
 namespace {
 
-// Comparing all the faces of a larger fan would take too long; it is smooth as a whole, or faceted.
-constexpr size_t largest_compared_fan = 64;
 constexpr size_t block_size = 4096;
-
-// The corners at each vertex, numbered as half-edges are.
-class Fans {
- public:
-  explicit Fans(const Mesh& mesh)
-      : starts_(mesh.positions.size() + 2), corners_(3 * mesh.triangles.size()) {
-    for (uint32_t c = 0; c < corners_.size(); ++c) ++starts_[tail(mesh.triangles, c) + 2];
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    for (uint32_t c = 0; c < corners_.size(); ++c)
-      corners_[starts_[tail(mesh.triangles, c) + 1]++] = c;
-  }
-
-  std::span<const uint32_t> operator[](size_t vertex) const {
-    return {corners_.data() + starts_[vertex], corners_.data() + starts_[vertex + 1]};
-  }
-
- private:
-  std::vector<uint32_t> starts_;
-  std::vector<uint32_t> corners_;
-};
 
 // A patch is the third of each of two domain faces that is nearest to their shared edge.
 Rgba domain_patch_color(const Parameterization& map, uint32_t vertex) {
@@ -44,11 +21,6 @@ Rgba domain_patch_color(const Parameterization& map, uint32_t vertex) {
   return patch_color(uint64_t{high} << 32 | low);
 }
 
-struct Face {
-  vec3 normal;  // zero if it has no area
-  float area;   // within the frame
-};
-
 class Splitter {
  public:
   Splitter(const Mesh& mesh, const Sphere& frame, Shade shade)
@@ -56,33 +28,16 @@ class Splitter {
         frame_(frame),
         shade_(shade),
         shows_color_(shade == Shade::color && mesh.has_color()),
-        fans_(mesh),
-        faces_(mesh.triangles.size()) {
-    parallel_for(faces_.size(), [&](size_t t) {
-      const dvec3 area =
-          area_vector(mesh.positions, mesh.triangles[t]) / (frame.radius * frame.radius);
-      faces_[t] = {normalize_or(area, vec3(0)), static_cast<float>(glm::length(area))};
-    });
-  }
+        shading_(mesh) {}
 
   // Appends the vertex's wedges, and notes for each of its corners which one it is.
   void split(size_t vertex, std::vector<Wedge>& wedges, std::vector<Triangle>& triangles) const {
-    const std::span<const uint32_t> fan = fans_[vertex];
     const vec3 position = within(frame_, mesh_.positions[vertex]);
-    const vec3 given =
-        mesh_.normals.empty() ? vec3(0) : normalize_or(mesh_.normals[vertex], vec3(0));
-    const vec3 mean = mean_normal(fan, vec3(0), -1);
-    const bool is_smooth = std::all_of(fan.begin(), fan.end(), [&](uint32_t corner) {
-      return glm::dot(face(corner).normal, mean) >= half_crease_cosine || face(corner).area == 0;
-    });
-    // Given normals may point inward, or the triangles be wound that way.
-    const vec3 shared = given == vec3(0) ? mean : glm::dot(given, mean) < 0 ? -given : given;
-
+    const ShadingNormals::Fan fan = shading_.fan(vertex);
     const size_t first = wedges.size();
-    for (const uint32_t corner : fan) {
-      const Wedge wedge{
-          position, is_smooth || given != vec3(0) ? shared : creased_normal(fan, corner),
-          color(corner), mesh_.uvs.empty() ? vec2(0) : mesh_.uvs[face_of(corner)][corner % 3]};
+    for (const uint32_t corner : fan.corners) {
+      const Wedge wedge{position, shading_.at(fan, corner), color(corner),
+                        mesh_.uvs.empty() ? vec2(0) : mesh_.uvs[face_of(corner)][corner % 3]};
       size_t index = wedges.size() - std::min(wedges.size() - first, largest_compared_fan);
       while (index < wedges.size() && wedges[index] != wedge) ++index;
       if (index == wedges.size()) wedges.push_back(wedge);
@@ -91,23 +46,6 @@ class Splitter {
   }
 
  private:
-  const Face& face(uint32_t corner) const { return faces_[face_of(corner)]; }
-
-  // Of the faces whose normals are within an angle of `axis`.
-  vec3 mean_normal(std::span<const uint32_t> fan, const vec3& axis, float least_cosine) const {
-    vec3 sum(0);
-    for (const uint32_t corner : fan) {
-      const Face& f = face(corner);
-      if (glm::dot(f.normal, axis) >= least_cosine) sum += f.area * f.normal;
-    }
-    return normalize_or(sum, axis);
-  }
-
-  vec3 creased_normal(std::span<const uint32_t> fan, uint32_t corner) const {
-    const vec3& own = face(corner).normal;
-    return fan.size() > largest_compared_fan ? own : mean_normal(fan, own, crease_cosine);
-  }
-
   Rgba color(uint32_t corner) const {
     const uint32_t vertex = tail(mesh_.triangles, corner);
     const uint32_t triangle = face_of(corner);
@@ -127,8 +65,7 @@ class Splitter {
   Sphere frame_;
   Shade shade_;
   bool shows_color_;
-  Fans fans_;
-  std::vector<Face> faces_;
+  ShadingNormals shading_;
 };
 
 }  // namespace

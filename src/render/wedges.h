@@ -3,15 +3,11 @@
 
 #include <vector>
 
-#include "mesh/mesh.h"
+#include "mesh/shading.h"
 #include "render/style.h"
 #include "view/camera.h"
 
 namespace aqp {
-
-// Faces that meet at more than 40 degrees keep their edge: an octagon is a prism, a decagon round.
-inline constexpr float crease_cosine = 0.766f;
-inline constexpr float half_crease_cosine = 0.94f;
 
 struct Wedge {
   vec3 position;  // within the frame
@@ -27,7 +23,6 @@ struct WedgeMesh {
   std::vector<Triangle> triangles;  // in the mesh's order
 };
 
-// The mesh's own normals are used where it has them. Others are smooth, except across creases.
 WedgeMesh split_into_wedges(const Mesh& mesh, const Sphere& frame, Shade shade);
 
 }  // namespace aqp
