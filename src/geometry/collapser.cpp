@@ -41,12 +41,17 @@ Collapser::Collapser(Mesh& mesh, const SimplifyOptions& options)
 }
 
 void Collapser::add_face_quadrics() {
+  const std::span<const float> weights = options_.weights;
   for (const Triangle& triangle : mesh_.triangles) {
     const vec3 u = offset(triangle[0], triangle[1]), v = offset(triangle[0], triangle[2]);
     const vec3 normal = glm::cross(u, v);
     const float length = glm::length(normal);
     if (!std::isnormal(length)) continue;
-    const float share = length / 6;
+    const float share =
+        length / 6 *
+        (weights.empty()
+             ? 1
+             : (weights[triangle[0]] + weights[triangle[1]] + weights[triangle[2]]) / 3);
     const vec3 weighted = normal * (std::sqrt(share) / length);
     Quadric quadric = Quadric::plane(weighted);
     if (!mesh_.colors.empty()) {

@@ -21,6 +21,8 @@ struct SimplifyOptions {
   std::span<const uint32_t> walls{};
   // If given, it has the last word on where a vertex that moves may go: to a grid, or into a cell.
   std::function<vec3(uint32_t vertex, const vec3& wanted)> place{};
+  // For each vertex, or empty: what the squared error around it counts for, in place of 1.
+  std::span<const float> weights{};
 };
 
 // Takes any triangle soup. A closed manifold stays one, of the same genus, though a component that

@@ -11,6 +11,9 @@ namespace {
 
 // Embree rounds its box distances in its own way; a radius this much wider keeps every tie in view.
 constexpr float radius_margin = 1.001f;
+// It rounds where a ray meets a box too. Boxes are wider by this many roundings of a coordinate, so
+// that no processor misses a triangle that our own test would hit.
+constexpr float box_margin = 16;
 
 RTCDevice shared_device() {
   static RTCDevice device = rtcNewDevice(nullptr);
@@ -33,12 +36,30 @@ struct Search {
     if (direction && glm::dot(area_vector(mesh.positions, t), dvec3(*direction)) <= 0) return false;
     const vec2 weights = closest_in_triangle(query, a, b, c);
     const vec3 offset = interpolate(a - query, b - query, c - query, weights);
-    const float squared = squared_length(offset);
-    if (!(squared < best.squared_distance ||
-          (squared == best.squared_distance && triangle < best.point.triangle))) {
+    return keep({triangle, weights}, offset);
+  }
+
+  // Möller and Trumbore, "Fast, Minimum Storage Ray/Triangle Intersection".
+  bool pierce(uint32_t triangle) {
+    const Triangle& t = mesh.triangles[triangle];
+    const dvec3 a(mesh.positions[t[0]]), along(*direction);
+    const dvec3 ab = dvec3(mesh.positions[t[1]]) - a, ac = dvec3(mesh.positions[t[2]]) - a;
+    const dvec3 aq = dvec3(query) - a, normal = glm::cross(ab, ac), turn = glm::cross(aq, along);
+    const double facing = glm::dot(normal, along);
+    const dvec2 weights(-glm::dot(ac, turn), glm::dot(ab, turn));
+    if (!(facing > 0 && weights.x >= 0 && weights.y >= 0 && weights.x + weights.y <= facing)) {
       return false;
     }
-    best = {{triangle, weights}, query + offset, squared};
+    return keep({triangle, weights / facing}, along * (-glm::dot(normal, aq) / facing));
+  }
+
+  bool keep(const SurfacePoint& point, const vec3& offset) {
+    const float squared = squared_length(offset);
+    if (!(squared < best.squared_distance ||
+          (squared == best.squared_distance && point.triangle < best.point.triangle))) {
+      return false;
+    }
+    best = {point, query + offset, squared};
     return true;
   }
 
@@ -55,6 +76,27 @@ struct Search {
       return true;
     };
     rtcPointQuery(scene, &sphere, &context, visit, this);
+  }
+};
+
+// One ray does for both ways: it starts behind the query.
+struct Cast {
+  RTCIntersectContext context;  // first, since Embree hands its address back
+  Search* search;
+  float start;  // how far behind
+
+  void run(RTCScene scene) {
+    const vec3 along = *search->direction, from = search->query - start * along;
+    RTCRayHit ray{
+        {from.x, from.y, from.z, 0, along.x, along.y, along.z, 0, 2 * start, UINT32_MAX, 0, 0}, {}};
+    rtcInitIntersectContext(&context);
+    rtcIntersect1(scene, &context, &ray);
+  }
+
+  static void visit(const RTCIntersectFunctionNArguments* args) {
+    const Cast& cast = *reinterpret_cast<const Cast*>(args->context);
+    if (!cast.search->pierce(args->primID)) return;
+    reinterpret_cast<RTCRayHit*>(args->rayhit)->ray.tfar = cast.start + cast.search->radius();
   }
 };
 
@@ -84,14 +126,16 @@ SurfaceIndex::SurfaceIndex(const Mesh& mesh) {
     rtcSetGeometryUserPrimitiveCount(geometry, mesh.triangle_count());
     rtcSetGeometryUserData(geometry, scene_.get());
     const auto bound = [](const RTCBoundsFunctionArguments* args) {
-      const Mesh& bounded = static_cast<const Scene*>(args->geometryUserPtr)->mesh;
-      const Triangle& t = bounded.triangles[args->primID];
-      const auto& p = bounded.positions;
-      const vec3 lo = glm::min(p[t[0]], glm::min(p[t[1]], p[t[2]]));
-      const vec3 hi = glm::max(p[t[0]], glm::max(p[t[1]], p[t[2]]));
+      const Scene& bounded = *static_cast<const Scene*>(args->geometryUserPtr);
+      const Triangle& t = bounded.mesh.triangles[args->primID];
+      const auto& p = bounded.mesh.positions;
+      const float margin = box_margin * bounded.slack;
+      const vec3 lo = glm::min(p[t[0]], glm::min(p[t[1]], p[t[2]])) - margin;
+      const vec3 hi = glm::max(p[t[0]], glm::max(p[t[1]], p[t[2]])) + margin;
       *args->bounds_o = {lo.x, lo.y, lo.z, 0, hi.x, hi.y, hi.z, 0};
     };
     rtcSetGeometryBoundsFunction(geometry, bound, nullptr);
+    rtcSetGeometryIntersectFunction(geometry, Cast::visit);
     rtcCommitGeometry(geometry);
     rtcAttachGeometry(scene, geometry);
     rtcReleaseGeometry(geometry);
@@ -115,6 +159,13 @@ SurfaceIndex::Nearest SurfaceIndex::nearest_facing(const vec3& query, const vec3
                                                    float radius) const {
   Search search{scene_->mesh, query, &direction, scene_->slack, {{}, query, radius * radius}};
   search.run(scene_->handle.get());
+  return search.best;
+}
+
+SurfaceIndex::Nearest SurfaceIndex::cast_facing(const vec3& query, const vec3& direction,
+                                                float radius) const {
+  Search search{scene_->mesh, query, &direction, scene_->slack, {{}, query, radius * radius}};
+  Cast{{}, &search, search.radius()}.run(scene_->handle.get());
   return search.best;
 }
 

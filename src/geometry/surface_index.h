@@ -1,4 +1,4 @@
-// Closest points on a triangle mesh.
+// Closest points and rays on a triangle mesh.
 #pragma once
 
 #include <limits>
@@ -27,6 +27,9 @@ class SurfaceIndex {
   // Among triangles within `radius` whose front is towards `direction`: the right side of a thin
   // wall, where the nearest point of all may be on the other.
   Nearest nearest_facing(const vec3& query, const vec3& direction, float radius) const;
+  // Casts rays from `query` along and against the unit `direction`, as far as `radius`. They pass
+  // through triangles whose front is not towards `direction`.
+  Nearest cast_facing(const vec3& query, const vec3& direction, float radius) const;
 
  private:
   struct Scene;
