@@ -62,13 +62,21 @@ PictureOptions::PictureOptions(Tool& tool) : tool_(tool) {
   options.choice("--tessellator", "how patches become triangles (default instanced)",
                  style_.tessellator,
                  {{"instanced", Tessellator::instanced}, {"hardware", Tessellator::hardware}});
+  options.choice("--filter", "how an .apo's octree is looked up (default trilinear)",
+                 style_.filters_octree, {{"trilinear", true}, {"nearest", false}});
+  options.choice("--update", "show an .apo arriving over a sequence: by whole levels, or in parts",
+                 style_.update, {{"levels", Update::levels}, {"timed", Update::timed}});
   options.number("--orbit N", "make N numbered pictures, once around the model", orbit_, 1,
                  most_orbit_frames);
   options.text("--path FILE", "make a numbered picture for each line: AZ EL [ZOOM]", path_);
 }
 
 void PictureOptions::prepare() {
-  if (path_.empty()) return;
+  if (!path_.empty()) read_path();
+  if (tool_.options().was_given("--update")) style_.arrival_frames = frame_count();
+}
+
+void PictureOptions::read_path() {
   if (orbit_ || angles_)
     fail(Fault::usage, "--path places the camera; leave out --orbit and --view");
   if (path_ == "-" && tool_.input_path() == "-") {
@@ -78,9 +86,12 @@ void PictureOptions::prepare() {
   shots_ = blaming(source->name(), [&] { return read_camera_path(*source); });
 }
 
+uint64_t PictureOptions::frame_count() const {
+  return shots_.empty() ? static_cast<uint64_t>(orbit_.value_or(1)) : shots_.size();
+}
+
 uint64_t PictureOptions::pixel_count() const {
-  const size_t frames = shots_.empty() ? static_cast<size_t>(orbit_.value_or(1)) : shots_.size();
-  return frames * static_cast<uint64_t>(lens_.size.x * lens_.size.y);
+  return frame_count() * static_cast<uint64_t>(lens_.size.x * lens_.size.y);
 }
 
 std::vector<Camera> PictureOptions::cameras(const SourceInfo& source) const {

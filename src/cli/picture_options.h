@@ -29,6 +29,9 @@ class PictureOptions {
   std::vector<Camera> cameras(const SourceInfo& source) const;
 
  private:
+  void read_path();
+  uint64_t frame_count() const;
+
   Tool& tool_;
   Style style_;
   Lens lens_;

@@ -1,5 +1,6 @@
 #include "model/codecs.h"
 
+#include "apo/decoder.h"
 #include "aqp/inspect.h"
 #include "aqp/unpack.h"
 #include "base/error.h"
@@ -29,10 +30,20 @@ Content decode_catp(ContainerReader& reader, const Detail& detail, Report& repor
   return read_nodes(catp::open(reader, report), reader, detail, report);
 }
 
+Content decode_apo(ContainerReader& reader, const Detail& detail, Report& report) {
+  const SourceInfo& source = reader.header().source;
+  apo::OctreeModel model = apo::read_model(
+      reader, {detail.level, detail.smallest_detail ? detail.smallest_detail(source) : 0}, report);
+  model.coarse.origin = source.origin;
+  if (detail.keep_structure) return model;
+  return apo::to_mesh(model);
+}
+
 constexpr std::array codecs{
     CodecEntry{Codec::aqp, "aqp", decode_aqp, inspect_aqp, aqp_chunk_kind},
     CodecEntry{Codec::bmt, "bmt", decode_bmt, bmt::inspect, bmt::chunk_kind},
     CodecEntry{Codec::catp, "catp", decode_catp, catp::inspect, catp::chunk_kind},
+    CodecEntry{Codec::apo, "apo", decode_apo, apo::inspect, apo::chunk_kind},
 };
 
 }  // namespace

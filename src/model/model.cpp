@@ -26,6 +26,7 @@ Mesh to_mesh(Model model) {
     Mesh operator()(Mesh& mesh) const { return std::move(mesh); }
     Mesh operator()(PatchModel& patches) const { return tessellate(patches, finest_cut(patches)); }
     Mesh operator()(NodeModel& nodes) const { return assemble_cut(nodes, loaded_cut(nodes)); }
+    Mesh operator()(apo::OctreeModel& octree) const { return apo::to_mesh(octree); }
   };
   Mesh mesh = std::visit(Finest(), model.content);
   mesh.origin = model.source.origin;

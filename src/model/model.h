@@ -5,6 +5,7 @@
 #include <string>
 #include <variant>
 
+#include "apo/octree.h"
 #include "aqp/patch_model.h"
 #include "base/source_info.h"
 #include "io/read_mesh.h"
@@ -37,7 +38,7 @@ struct Detail {
   bool texture = false;
 };
 
-using Content = std::variant<Mesh, PatchModel, NodeModel>;
+using Content = std::variant<Mesh, PatchModel, NodeModel, apo::OctreeModel>;
 
 struct Model {
   std::string format;  // "ply", "aqp"...

@@ -3,6 +3,7 @@
 #include "render/cloud_drawer.h"
 #include "render/mesh_drawer.h"
 #include "render/node_drawer.h"
+#include "render/octree_drawer.h"
 #include "render/patch_drawer.h"
 #include "render/tetra_painter.h"
 
@@ -20,6 +21,9 @@ std::unique_ptr<Drawer> make_drawer(const Model& model, const Style& style) {
     }
     const auto make_painter = nodes->graph.is_cloud ? make_layer_painter : make_piece_painter;
     return make_node_drawer(*nodes, make_painter(*nodes, frame, style), style);
+  }
+  if (const auto* octree = std::get_if<apo::OctreeModel>(&model.content)) {
+    return make_octree_drawer(*octree, frame, style);
   }
   const Mesh& mesh = std::get<Mesh>(model.content);
   return mesh.is_cloud() ? make_cloud_drawer(mesh, frame, style)

@@ -17,6 +17,22 @@ const std::map<std::string_view, std::string_view> embedded{
 #include "shaders/mesh.vert.inc"
     },
     {
+        "octree.glsl",
+#include "shaders/octree.glsl.inc"
+    },
+    {
+        "octree.vert",
+#include "shaders/octree.vert.inc"
+    },
+    {
+        "octree_nearest.frag",
+#include "shaders/octree_nearest.frag.inc"
+    },
+    {
+        "octree_trilinear.frag",
+#include "shaders/octree_trilinear.frag.inc"
+    },
+    {
         "paint.glsl",
 #include "shaders/paint.glsl.inc"
     },

@@ -23,7 +23,10 @@ inline const std::vector<std::string_view> patch_grids{"patch_grid.vert", "patch
 inline const std::vector<std::string_view> patch_blocks{"patch_block.vert", "patch_block.tesc",
                                                         "patch_block.tese", "patch.frag"};
 inline const std::vector<std::string_view> tetrahedra{"tetra.vert", "tetra.frag"};
-inline const std::vector all{mesh, splats, tetrahedra, patch_grids, patch_blocks};
+inline const std::vector<std::string_view> octree_nearest{"octree.vert", "octree_nearest.frag"};
+inline const std::vector<std::string_view> octree_trilinear{"octree.vert", "octree_trilinear.frag"};
+inline const std::vector all{mesh,         splats,         tetrahedra,      patch_grids,
+                             patch_blocks, octree_nearest, octree_trilinear};
 }  // namespace programs
 
 // A version, the definitions that `spec` calls for, and the file with what it includes. The version

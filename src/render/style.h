@@ -10,12 +10,18 @@ namespace aqp {
 
 enum class Shade { color, clay, normals, patches, levels, facing };
 enum class Tessellator { instanced, hardware };
+// When the GPU gets what has arrived of an octree: once a level is whole, or at every frame.
+enum class Update { levels, timed };
 
 struct Style {
   Shade shade = Shade::color;
   Tessellator tessellator = Tessellator::instanced;
   CutTarget target{};
   uint64_t cache_bytes = uint64_t{512} << 20;  // on the GPU, for the nodes of a .bmt or .catp
+  bool filters_octree = true;
+  Update update = Update::timed;
+  // To rehearse a download, an octree that is all there is shown arriving over so many frames.
+  uint64_t arrival_frames = 0;
   // Limits to keep to where the driver offers more.
   int largest_texture = std::numeric_limits<int>::max();
   bool uses_s3tc = true;

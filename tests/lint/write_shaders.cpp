@@ -13,8 +13,8 @@ int main(int argc, char** argv) {
   for (const auto& files : programs::all) {
     for (const Paint paint : {Paint::lit, Paint::normals, Paint::facing}) {
       for (const bool color_map : {false, true}) {
-        const std::string folder = fmt::format("{}/{}-{}-{:d}", argv[1], files.front(),
-                                               static_cast<int>(paint), color_map);
+        const std::string folder = fmt::format("{}/{}-{}-{}-{:d}", argv[1], files.front(),
+                                               files.back(), static_cast<int>(paint), color_map);
         mkdir(folder.c_str(), 0777);
         for (const std::string_view file : files) {
           fmt::output_file(fmt::format("{}/{}", folder, file))
