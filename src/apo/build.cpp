@@ -52,7 +52,7 @@ GrownTree make_tree(const Root& root, const Projector& projector, const BuildOpt
   Bounds bounds = bounds_of(options);
   if (is_source) bounds.normal = any_error;
   std::optional<Survey> samples;
-  if (!is_source || root.has_color)
+  if (root.has_color || (!is_source && options.depth != 0))
     samples = survey(root, projector, bounds, options.depth, report);
   const int depth = options.depth.value_or(deepest_level);
   if (samples && samples->coarse_falls_short) {
@@ -65,7 +65,7 @@ GrownTree make_tree(const Root& root, const Projector& projector, const BuildOpt
     return tree;
   }
 
-  report.note("the coarse mesh's own normals are true, so the tree is not grown for them");
+  report.note("the coarse mesh keeps its own normals, and the tree is not grown for them");
   GrownTree tree = root.has_color ? grow(*samples, {any_error, bounds.color}, depth, report)
                                   : GrownTree{{GrownLevel{{GrownNode()}, {}}}};
   tree.first_useful_level = deepest_level + 1;

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "apo/build.h"
 #include "aqp/pack.h"
 #include "base/error.h"
 #include "bmt/build/encode.h"
@@ -90,6 +91,20 @@ std::vector<Rate> catp_rates() {
   return rates;
 }
 
+// The tree is shading, not geometry, and so is left out as colour is.
+std::vector<Rate> apo_rates() {
+  std::vector<Rate> rates;
+  for (const uint32_t triangles : {1000u, 3000u, 10'000u, 30'000u, 100'000u}) {
+    rates.push_back({fmt::format("triangles {}", triangles), [=](Subject& subject) {
+                       const Mesh& mesh =
+                           subject.mesh().is_cloud() ? subject.mapped() : subject.mesh();
+                       Report unheard;
+                       return apo::build(mesh, {.triangles = triangles, .depth = 0}, unheard);
+                     }});
+  }
+  return rates;
+}
+
 struct Encoder {
   std::vector<std::string_view> names;  // the first is its own
   std::vector<Rate> rates;
@@ -104,6 +119,7 @@ const std::vector<Encoder>& encoders() {
       {{"bmt"}, bmt_rates(false)},
       {{"bmt-flat"}, bmt_rates(true)},
       {{"catp"}, catp_rates()},
+      {{"apo"}, apo_rates()},
   };
   return table;
 }

@@ -186,6 +186,25 @@ section_out_of_core() {
   row "bmt-decode of $(wc -c <file.bmt) bytes" "$yardstick" yardsticks
 }
 
+section_octree() {
+  local buddha=$meshes/buddha.ply
+  timed 3 apo-build "$buddha" -o buddha.apo --stats stats.json
+  row "apo-build buddha" "$yardstick" yardsticks
+  jq -c '{output_bytes, texture_bytes, depth, leaves, inner_nodes}' stats.json | sed 's/^/    /'
+  error "$buddha" buddha.apo "its coarse mesh"
+  timed 3 aqp-render --shade normals "$buddha" -o source.png
+  row "aqp-render buddha.ply"
+  for filter in trilinear nearest; do
+    timed 3 aqp-render --shade normals --filter $filter buddha.apo -o $filter.png
+    row "aqp-render buddha.apo, $filter"
+  done
+  aqp-convert -q --to stl buddha.apo | aqp-render --shade normals -o bare.png
+  simplify --peer --triangles 10000 "$buddha" | aqp-render --shade normals -o meshoptimizer.png
+  for name in meshoptimizer bare nearest trilinear; do
+    aqp-compare --json source.png $name.png | jq .psnr | xargs printf '  %-38s %7.2f dB\n' "normals, $name"
+  done
+}
+
 section_tunstall() {
   tunstall_speed | sed 's/^/  /'
   AQP_SCALAR=1 tunstall_speed | sed -n '$s/^/  with scalar kernels, /p'
@@ -209,7 +228,7 @@ timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
 [ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall flat \
-  multiresolution out_of_core tetrapuzzles
+  multiresolution out_of_core tetrapuzzles octree
 for section in "$@"; do
   echo "$section"
   "section_$section"

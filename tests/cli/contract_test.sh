@@ -23,6 +23,7 @@ filters=(
   "$batched bmt-decode --triangles 3000"
   "$model catp-encode --fragment 256"
   "$puzzle catp-decode --triangles 3000"
+  "$model apo-build --triangles 500 --depth 7"
   "$packed aqp-unpack"
   "$packed aqp-info --json --chunks"
   "$packed aqp-render --size 64x64"
