@@ -205,6 +205,18 @@ section_octree() {
   done
 }
 
+# CORPUS also holds textured/{spot/*.obj,rockart/*.obj,coral.glb} and nexus/rockart.nxz.
+section_textures() {
+  local model
+  for model in "$meshes"/../textured/{*/*.obj,*.glb}; do
+    timed 3 bmt-encode -q "$model" -o textured.bmt
+    row "bmt-encode ${model##*/}" "$yardstick" yardsticks
+    aqp-compare -q --json "$model" textured.bmt | jq -r '"\(.bytes) \(.color_psnr)"' |
+      xargs printf '  %-38s %8d bytes, colour PSNR %.1f dB\n' "all levels"
+  done
+  printf '  %-38s %8d bytes\n' "rockart by Nexus" "$(wc -c <"$meshes/../nexus/rockart.nxz")"
+}
+
 section_tunstall() {
   tunstall_speed | sed 's/^/  /'
   AQP_SCALAR=1 tunstall_speed | sed -n '$s/^/  with scalar kernels, /p'
@@ -228,7 +240,7 @@ timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
 [ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall flat \
-  multiresolution out_of_core tetrapuzzles octree
+  multiresolution textures out_of_core tetrapuzzles octree
 for section in "$@"; do
   echo "$section"
   "section_$section"

@@ -86,7 +86,8 @@ void fill_gaps(Image& image) {
   };
   std::vector<ColorSum> sums(static_cast<size_t>(blocks.size()));
   const auto sum_of = [&](const ivec2& b) -> ColorSum& {
-    return sums[static_cast<size_t>(b.y * blocks.high.x + b.x)];
+    const int index = b.y * blocks.high.x + b.x;
+    return sums[static_cast<size_t>(index)];
   };
   ColorSum all;
   blocks.for_each([&](const ivec2& b) {

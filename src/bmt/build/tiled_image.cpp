@@ -58,7 +58,8 @@ void TiledImage::store_band() {
 
 Bytes TiledImage::tile(const ivec2& place) const {
   const int columns = (size_.x + tile_side - 1) / tile_side;
-  Bytes texels = spill_.get(tiles_[static_cast<size_t>(place.y * columns + place.x)]);
+  const int index = place.y * columns + place.x;
+  Bytes texels = spill_.get(tiles_[static_cast<size_t>(index)]);
   texels.resize(tile_side * tile_row_bytes);
   return texels;
 }
