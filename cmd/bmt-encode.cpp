@@ -1,7 +1,9 @@
 #include "bmt/build/encode.h"
 #include "bmt/format.h"
+#include "bmt/nexus/writer.h"
 #include "cli/grid_options.h"
 #include "cli/large_input.h"
+#include "io/text.h"
 
 int main(int argc, char** argv) {
   using namespace aqp;
@@ -9,6 +11,9 @@ int main(int argc, char** argv) {
                  "bmt-encode --bits 14 scan.ply > scan.bmt");
   bmt::EncodeOptions encoding;
   cli::Options& options = tool.options();
+  std::string format;
+  options.word("--format", "nxz is for Nexus viewers (default: by the extension of -o, else bmt)",
+               format, {"bmt", "nxz"});
   cli::add_grid_options(options, encoding.grid);
   options.flag("--flat", "store only the finest level", encoding.flat);
   options.number("--color-bits N", "for each of red, green and blue (default 8: exact)",
@@ -22,11 +27,23 @@ int main(int argc, char** argv) {
   cli::LargeInput input(tool);
 
   return tool.run(argc, argv, [&] {
+    const std::string name = lower_case(tool.output_path());
+    if (format.empty() && name.ends_with(".nxs")) {
+      fail(Fault::usage,
+           "cannot write .nxs files; end the name in .nxz, which the same viewers read");
+    }
+    const bool is_nxz = format.empty() ? name.ends_with(".nxz") : format == "nxz";
+    if (is_nxz) nexus::check_options(encoding);
     Output& output = tool.binary_output();
     FragmentedMesh model = input.read();
     const Workshop workshop{input.spill(), input.working_memory()};
-    write_container(bmt::encode(std::move(model), encoding, workshop, tool.report()), input.spill(),
-                    output.sink());
-    tool.report().figure("spilled_bytes", input.spill().peak_spilled());
+    Report& report = tool.report();
+    if (is_nxz) {
+      nexus::write_nxz(std::move(model), encoding, workshop, output.sink(), report);
+    } else {
+      write_container(bmt::encode(std::move(model), encoding, workshop, report), input.spill(),
+                      output.sink());
+    }
+    report.figure("spilled_bytes", input.spill().peak_spilled());
   });
 }

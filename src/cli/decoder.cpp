@@ -57,7 +57,8 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
       };
     }
     Model model = input.read(detail);
-    if (model.format != text.format) {
+    const bool is_nexus = model.format == "nxs" || model.format == "nxz";
+    if ((is_nexus ? "bmt" : model.format) != text.format) {
       fail(Fault::unsuitable, "its format is {}, not {}; aqp-convert reads any model", model.format,
            text.format);
     }

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "bmt/nexus/index.h"
 #include "container/reader.h"
 
 namespace aqp::cli {
@@ -28,7 +29,7 @@ Model ModelInput::read(const Detail& detail) {
 PagedMesh ModelInput::read_paged_mesh(const Paging& paging) {
   const std::string& path = tool_.input_path();
   const std::unique_ptr<Source> source = tool_.open(path);
-  if (is_container(*source)) {
+  if (is_container(*source) || nexus::is_nexus(*source)) {
     PagedMesh mesh(paging);
     Model model = read(*source, path, {.take_batch = [&](Mesh b) { append(mesh, std::move(b)); }});
     record(model);

@@ -124,6 +124,10 @@ void Assembler::add_materials(Mesh& mesh) {
   std::vector<uint32_t> materials(mesh.materials.size(), none);
   std::vector<uint32_t> textures(mesh.textures.size(), none);
   const auto add_texture = [&](Texture texture) {
+    const std::tuple key(texture.name, texture.file.size(),
+                         std::hash<std::string_view>()(as_text(texture.file)));
+    const auto [known, is_new] = known_textures_.emplace(key, texture_count_);
+    if (!is_new) return known->second;
     const size_t dot = texture.name.rfind('.');
     texture.name = fmt::format("texture{}{}", texture_count_,
                                dot == std::string::npos ? ".jpg" : texture.name.substr(dot));

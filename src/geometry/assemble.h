@@ -1,6 +1,9 @@
 // Welds the pieces of a cut into one mesh.
 #pragma once
 
+#include <map>
+#include <tuple>
+
 #include "geometry/joint_table.h"
 
 namespace aqp {
@@ -38,6 +41,8 @@ class Assembler {
   uint32_t texture_count_ = 0;
   // Those with no texture are the same in many pieces, and are kept once.
   std::vector<std::pair<Material, uint32_t>> plain_materials_;
+  // So is a texture that pieces share. It is known by its name, size and hash.
+  std::map<std::tuple<std::string, size_t, size_t>, uint32_t> known_textures_;
 };
 
 }  // namespace aqp

@@ -39,7 +39,6 @@ constexpr ForeignFormat foreign_formats[] = {
     {"# vtk", "a VTK data set", export_mesh},
     {"ISO-10303-21", "a STEP drawing", export_mesh},
     {"DRACO", "a bare Draco stream", "convert it with draco_decoder"},
-    {" sxN", "a Nexus model", "extract a PLY with nxsedit"},
     {"\x89PNG", "a PNG image", "give a model"},
     {"\xff\xd8\xff", "a JPEG image", "give a model"},
     {"%PDF", "a PDF document", export_mesh},

@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "mesh/topology.h"
 #include "model/codecs.h"
+#include "model/nexus.h"
 
 namespace aqp {
 namespace {
@@ -19,6 +20,15 @@ void add_bounds(Json& facts, const SourceInfo& source) {
   facts["hi"] = to_json(source.origin + source.hi);
   facts["diagonal"] = glm::distance(source.lo, source.hi);
   facts["origin"] = to_json(source.origin);
+}
+
+void add_source(Json& facts, const SourceInfo& source, uint64_t file_size) {
+  facts["source_vertices"] = source.vertices;
+  facts["source_triangles"] = source.triangles;
+  if (source.vertices != 0) {
+    facts["bpv"] = 8 * static_cast<double>(file_size) / static_cast<double>(source.vertices);
+  }
+  add_bounds(facts, source);
 }
 
 std::vector<std::string> attributes_of(const Mesh& mesh) {
@@ -73,13 +83,7 @@ Json container_facts(ContainerReader& reader, bool list_chunks, Report& report) 
   for (const auto& figure : own.figures()) {
     std::visit([&](const auto& value) { facts[figure.first] = value; }, figure.second);
   }
-  facts["source_vertices"] = header.source.vertices;
-  facts["source_triangles"] = header.source.triangles;
-  if (header.source.vertices != 0) {
-    facts["bpv"] =
-        8 * static_cast<double>(reader.file_size()) / static_cast<double>(header.source.vertices);
-  }
-  add_bounds(facts, header.source);
+  add_source(facts, header.source, reader.file_size());
 
   size_t checked = reader.next_chunk();
   while (checked < reader.index().size() && reader.read(checked)) ++checked;
@@ -96,6 +100,48 @@ Json container_facts(ContainerReader& reader, bool list_chunks, Report& report) 
                                {"kind", kind.empty() ? std::to_string(label.kind) : kind},
                                {"level", label.level},
                                {"part", label.part}});
+  }
+  return facts;
+}
+
+Json nexus_facts(nexus::Reader& reader, bool list_chunks) {
+  const auto& [signature, graph, nodes, textures] = reader.index();
+  Json facts = {{"format", reader.format()},
+                {"version", nexus::version},
+                {"bytes", reader.index().file_size()},
+                {"levels", std::ranges::max(graph.nodes, {}, &Node::level).level + 1},
+                {"nodes", nodes.size()},
+                {"attributes", Json::array()}};
+  facts[graph.is_cloud ? "vertices" : "triangles"] =
+      drawn_primitives(graph, NodeCut(nodes.size(), true));
+  if (signature.has_normals) facts["attributes"].push_back("normals");
+  if (signature.has_colors) facts["attributes"].push_back("colors");
+  if (signature.has_uvs) facts["attributes"].push_back("uvs");
+  if (!textures.empty()) {
+    facts["texture_count"] = textures.size();
+    facts["texture_bytes"] = textures.back().end - textures.front().begin;
+  }
+  if (reader.step() != 0) facts["step"] = reader.step();
+  add_source(facts, reader.source(), reader.index().file_size());
+  facts["nodes_checked"] = check_nexus(reader);
+  if (reader.cut_at()) facts["cut_off_at"] = *reader.cut_at();
+  if (!list_chunks) return facts;
+  const auto add_chunk = [&](const auto& range, const char* kind, int level, size_t part) {
+    facts["chunks"].push_back({{"offset", range.begin},
+                               {"bytes", range.size()},
+                               {"kind", kind},
+                               {"level", level},
+                               {"part", part}});
+  };
+  std::vector<int> texture_levels(textures.size());
+  for (size_t n = 0; n < nodes.size(); ++n) {
+    add_chunk(nodes[n].range, "node", graph.nodes[n].level, n);
+    for (const uint32_t texture : nodes[n].textures) {
+      if (texture != none) texture_levels[texture] = graph.nodes[n].level;
+    }
+  }
+  for (size_t t = 0; t < textures.size(); ++t) {
+    add_chunk(textures[t], "texture", texture_levels[t], t);
   }
   return facts;
 }
@@ -139,6 +185,10 @@ std::string as_lines(const Json& facts) {
 std::string list_facts(Source& source, const OpenOptions& open, const FactsOptions& options,
                        Report& report) {
   const Json facts = blaming(source.name(), [&] {
+    if (nexus::is_nexus(source)) {
+      nexus::Reader reader(source, open.partial, report);
+      return nexus_facts(reader, options.chunks);
+    }
     if (!is_container(source)) return mesh_facts(open_model(source, open, {}, report));
     ContainerReader reader(source, open.partial);
     return container_facts(reader, options.chunks, report);

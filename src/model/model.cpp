@@ -3,12 +3,14 @@
 #include "aqp/tessellate.h"
 #include "base/error.h"
 #include "model/codecs.h"
+#include "model/nexus.h"
 #include "model/nodes.h"
 
 namespace aqp {
 
 Model open_model(Source& source, const OpenOptions& options, const Detail& detail, Report& report) {
   return blaming(source.name(), [&] {
+    if (nexus::is_nexus(source)) return open_nexus(source, options.partial, detail, report);
     if (!is_container(source)) {
       MeshFile file = read_mesh(source, options.read, report);
       return Model{file.format, source.stored_bytes(), describe(file.mesh), std::move(file.mesh)};

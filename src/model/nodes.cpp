@@ -20,17 +20,6 @@ double worth(const Node& node) {
   return (node.deviation + 1e-3 * node.blur) * node.blur + std::numeric_limits<double>::min();
 }
 
-NodeCut wanted_cut(const NodeGraph& graph, const SourceInfo& source, const Detail& detail) {
-  const NodeCut chosen = detail.choose_nodes ? detail.choose_nodes(source, graph) : NodeCut();
-  const auto urgency = [&](uint32_t n) {
-    const Node& node = graph.nodes[n];
-    const bool is_out =
-        node.level > detail.level.value_or(UINT8_MAX) || (!chosen.empty() && !chosen[n]);
-    return is_out ? 0 : worth(node);
-  };
-  return select_cut(graph, {urgency, detail.triangles.value_or(UINT64_MAX)});
-}
-
 // Decodes and welds the nodes that the cut draws, a batch at a time. `payload_of` is asked for each
 // in order, and `after_batch` may take what there is from the assembler.
 void assemble_nodes(const NodeModel& model, const NodeCut& cut, Assembler& assembler,
@@ -78,6 +67,17 @@ void load_payloads(NodeModel& model, ContainerReader& reader, const NodeCut& cut
 
 }  // namespace
 
+NodeCut wanted_cut(const NodeGraph& graph, const SourceInfo& source, const Detail& detail) {
+  const NodeCut chosen = detail.choose_nodes ? detail.choose_nodes(source, graph) : NodeCut();
+  const auto urgency = [&](uint32_t n) {
+    const Node& node = graph.nodes[n];
+    const bool is_out =
+        node.level > detail.level.value_or(UINT8_MAX) || (!chosen.empty() && !chosen[n]);
+    return is_out ? 0 : worth(node);
+  };
+  return select_cut(graph, {urgency, detail.triangles.value_or(UINT64_MAX)});
+}
+
 NodeCut loaded_cut(const NodeModel& model) {
   return select_cut(model.graph, {.urgency = [](uint32_t) { return 1.0; },
                                   .is_available = [&](uint32_t n) { return model.has(n); }});
@@ -104,7 +104,17 @@ Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detai
     reader.finish(report, stops_early);
     return model;
   }
+  const auto payload_of = [&](uint32_t n) {
+    return loads_first ? std::move(model.payloads[n]) : reader.read(model.chunks[n]).value();
+  };
+  Mesh mesh =
+      weld_cut(model, cut, {source.origin, reader.known_bytes(), payload_of}, detail, report);
+  reader.finish(report, stops_early);
+  return mesh;
+}
 
+Mesh weld_cut(const NodeModel& model, const NodeCut& cut, const NodeFeed& feed,
+              const Detail& detail, Report& report) {
   const uint64_t primitives = drawn_primitives(model.graph, cut);
   if (primitives > limits::triangles) {
     fail(Fault::limit, "the cut has {} primitives, above {}; ask for fewer with --triangles",
@@ -112,24 +122,18 @@ Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detai
   }
   Assembler assembler;
   // No codec gets a triangle into less than a bit, but for a damaged index.
-  const uint64_t borne_out = std::min(primitives, 8 * reader.known_bytes());
+  const uint64_t borne_out = std::min(primitives, 8 * feed.known_bytes);
   if (!detail.take_batch) assembler.reserve(borne_out, model.graph.is_cloud);
   const auto take = [&] {
     Mesh mesh = assembler.take();
-    mesh.origin = source.origin;
+    mesh.origin = feed.origin;
     return mesh;
   };
   Stage stage(report, "decode");
-  assemble_nodes(
-      model, cut, assembler,
-      [&](uint32_t n) {
-        return loads_first ? std::move(model.payloads[n]) : reader.read(model.chunks[n]).value();
-      },
-      [&](double done) {
-        if (detail.take_batch) detail.take_batch(take());
-        stage.progress(done);
-      });
-  reader.finish(report, stops_early);
+  assemble_nodes(model, cut, assembler, feed.payload_of, [&](double done) {
+    if (detail.take_batch) detail.take_batch(take());
+    stage.progress(done);
+  });
   return take();
 }
 

@@ -152,6 +152,10 @@ section_multiresolution() {
     bmt-decode --triangles $triangles buddha.bmt | aqp-info --json | jq .closed_manifold
   done | grep -c true | sed 's/.*/  & of 6 cuts are closed manifolds/'
   nexus "$ours"
+  timed 3 bmt-encode --bits 14 "$buddha" -o ours.nxz
+  ours=$seconds
+  error "$buddha" ours.nxz "as .nxz"
+  nexus "$ours"
 }
 
 section_tetrapuzzles() {

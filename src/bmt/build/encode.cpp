@@ -24,14 +24,20 @@ NodeFormat choose_format(const FragmentedMesh& model, const EncodeOptions& optio
 
 }  // namespace
 
-SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
-                        const Workshop& workshop, Report& report) {
+Textures prepare(FragmentedMesh& model, const EncodeOptions& options, const Workshop& workshop,
+                 Report& report) {
   if (model.fragments.empty()) fail(Fault::unsuitable, "it has no points and no triangles");
   if (model.unused_vertices != 0) {
     report.loss("dropped {}", counted(model.unused_vertices, "unused vertex", "unused vertices"));
   }
   Textures textures(model, options.texture_quality, workshop, report);
   model.spacing = std::min(model.spacing, texels_an_edge * textures.source_texel());
+  return textures;
+}
+
+SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
+                        const Workshop& workshop, Report& report) {
+  Textures textures = prepare(model, options, workshop, report);
   const NodeFormat format = choose_format(model, options, workshop.spill);
   report.figure("step", format.grid.step);
 

@@ -17,6 +17,11 @@ struct EncodeOptions {
   std::optional<int> texture_quality{};  // of JPEG, from 1 to 100
 };
 
+// The first step, whatever the format: refuses an empty model, takes its textures, and narrows its
+// spacing to what their texels need.
+Textures prepare(FragmentedMesh& model, const EncodeOptions& options, const Workshop& workshop,
+                 Report& report);
+
 // Takes the model's fragments out of the workshop's spill, and leaves the chunks there.
 SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
                         const Workshop& workshop, Report& report);

@@ -1,0 +1,123 @@
+#include "bmt/nexus/reader.h"
+
+#include <set>
+
+#include "base/error.h"
+#include "bmt/nexus/source_tag.h"
+
+namespace aqp::nexus {
+
+Reader::Reader(Source& source, bool partial, Report& report)
+    : source_(source),
+      partial_(partial),
+      report_(report),
+      index_(read_index(source)),
+      decoder_(std::make_shared<PieceDecoder>(index_)) {
+  info_ = describe_source();
+  const bool can_show_textures = index_.signature.has_uvs && !index_.graph.is_cloud;
+  if (!index_.textures.empty() && !can_show_textures) {
+    report.loss("dropped {} of no triangle", counted(index_.textures.size(), "texture"));
+  } else if (index_.textures.empty() && index_.signature.has_uvs) {
+    report.loss("dropped UVs of no texture");
+  }
+}
+
+// Null after the last of those at the front.
+const Bytes* Reader::read_root() {
+  const size_t n = roots_.size();
+  if (n == index_.nodes.size() || !index_.graph.nodes[n].parents.empty()) return nullptr;
+  std::optional<Bytes> payload = read(index_.nodes[n].range);
+  if (!payload && n == 0) {
+    fail(Fault::cut_off, "byte {}: cut off in the first node; even --partial needs {} bytes",
+         *cut_at_, index_.nodes[0].range.end);
+  }
+  return payload ? &roots_.emplace_back(std::move(*payload)) : nullptr;
+}
+
+SourceInfo Reader::describe_source() {
+  const NodeGraph& graph = index_.graph;
+  Box box;
+  for (uint32_t n = 0; const Bytes* payload = read_root(); ++n) {
+    if (graph.nodes[n].primitives() == 0) continue;
+    for (const vec3& position : decoder_->decode(graph, n, *payload).mesh.positions) {
+      box.add(position);
+    }
+    if (n != 0 || !index_.signature.is_compressed) continue;
+    const CortoHead head = read_corto_head(*payload);
+    step_ = head.step;
+    if (const auto tagged = tagged_source(head.tags)) return *tagged;
+  }
+  if (box.empty()) {
+    const Sphere& reach = graph.nodes[0].reach;
+    box = {reach.center - reach.radius, reach.center + reach.radius};
+  }
+  SourceInfo info{.lo = box.lo, .hi = box.hi};
+  const NodeCut all(graph.nodes.size(), true);
+  for (size_t n = 0; n < all.size(); ++n) {
+    const uint64_t drawn = drawn_primitives(graph.nodes[n], all);
+    info.vertices += drawn != 0 ? index_.nodes[n].vertices : 0;
+    info.triangles += graph.is_cloud ? 0 : drawn;
+  }
+  return info;
+}
+
+NodeModel Reader::model() const {
+  return {index_.graph, decoder_, {}, std::vector<Bytes>(index_.nodes.size())};
+}
+
+std::optional<Bytes> Reader::read(const ByteRange& range) {
+  if (cut_at_) return std::nullopt;
+  AQP_ASSERT(range.begin >= source_.position());
+  ByteSpan bytes;
+  try {
+    source_.skip(range.begin - source_.position());
+    bytes = source_.peek(range.size());
+  } catch (const Error& error) {
+    if (error.fault() != Fault::cut_off) throw;  // else the cut is in a wrapper, such as gzip
+  }
+  if (source_.position() + bytes.size() < range.end) {
+    cut_at_ = source_.position() + bytes.size();
+    if (partial_) return std::nullopt;
+    fail(Fault::cut_off,
+         "byte {}: cut off, of {} bytes; --partial decodes the nodes that are there", *cut_at_,
+         index_.file_size());
+  }
+  bytes = bytes.first(static_cast<size_t>(range.size()));
+  Bytes copy(bytes.begin(), bytes.end());
+  source_.consume(copy.size());
+  return copy;
+}
+
+std::optional<Bytes> Reader::read_node(uint32_t node) {
+  return node < roots_.size() ? std::move(roots_[node]) : read(index_.nodes[node].range);
+}
+
+void Reader::read_textures(std::span<const uint32_t> nodes) {
+  std::set<uint32_t> textures;
+  for (const uint32_t n : nodes) {
+    textures.insert(index_.nodes[n].textures.begin(), index_.nodes[n].textures.end());
+  }
+  textures.erase(none);
+  for (const uint32_t texture : textures) {
+    std::optional<Bytes> stored = read(index_.textures[texture]);
+    if (!stored) {
+      report_.loss("dropped the textures, which come last and need {} bytes",
+                   index_.textures[*textures.rbegin()].end);
+      return decoder_->drop_textures();
+    }
+    decoder_->add_texture(texture, std::move(*stored));
+  }
+}
+
+void Reader::finish(bool stops_early) {
+  const uint64_t size = index_.file_size();
+  const auto known = [&] { return source_.position() + source_.known_remaining(); };
+  if (!stops_early && known() < size) read({size - 1, size});
+  if (cut_at_) {
+    report_.note("the file ends at byte {} of {}", *cut_at_, size);
+  } else if (source_.position() == size ? !source_.at_end() : !stops_early && known() > size) {
+    report_.loss("ignored what follows the end of the model, at byte {}", size);
+  }
+}
+
+}  // namespace aqp::nexus

@@ -1,0 +1,51 @@
+// Reads a .nxs or .nxz from front to back, and of it only what is asked for.
+#pragma once
+
+#include <optional>
+
+#include "base/report.h"
+#include "bmt/nexus/piece_decoder.h"
+
+namespace aqp::nexus {
+
+class Reader {
+ public:
+  // Reads the index, and the roots as far as it takes to know the source. With `partial`, a file
+  // that ends early is one whose later nodes and textures are absent.
+  Reader(Source& source, bool partial, Report& report);
+
+  const Index& index() const { return index_; }
+  std::string_view format() const { return index_.signature.is_compressed ? "nxz" : "nxs"; }
+  // Where the file does not say: the box of its roots, and the counts of its finest nodes.
+  const SourceInfo& source() const { return info_; }
+  // Of the first node's grid, or zero.
+  double step() const { return step_; }
+  // It has no payloads yet. Its decoder gets the textures as they are read.
+  NodeModel model() const;
+
+  // In rising order. Nothing if the file is partial and ends too soon.
+  std::optional<Bytes> read_node(uint32_t node);
+  // Those of these nodes, after which no node can be read. If any is cut off, all are dropped.
+  void read_textures(std::span<const uint32_t> nodes);
+  // As ContainerReader::finish.
+  void finish(bool stops_early);
+
+  std::optional<uint64_t> cut_at() const { return cut_at_; }
+
+ private:
+  std::optional<Bytes> read(const ByteRange& range);
+  const Bytes* read_root();
+  SourceInfo describe_source();
+
+  Source& source_;
+  bool partial_;
+  Report& report_;
+  Index index_;
+  std::shared_ptr<PieceDecoder> decoder_;
+  std::vector<Bytes> roots_;  // that have been read
+  std::optional<uint64_t> cut_at_;
+  SourceInfo info_;
+  double step_ = 0;
+};
+
+}  // namespace aqp::nexus
