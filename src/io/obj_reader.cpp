@@ -87,7 +87,8 @@ class ObjReader {
   }
 
   // "v x y z" and "f a b c" are the bulk of a large scan. Any other line is declined.
-  bool take_plain_line(std::string_view& text, uint64_t number) {
+  // Left to itself, the compiler calls out for each number, which takes a fifth longer.
+  [[gnu::flatten]] bool take_plain_line(std::string_view& text, uint64_t number) {
     if (text.empty()) return false;
     const char keyword = text[0];
     text.remove_prefix(1);
