@@ -44,13 +44,14 @@ Mesh as_manifold(Mesh mesh) {
 }
 
 // Collapses keep every handle and hole, and so may stop short. Clustering keeps nothing.
-void cluster_vertices(Mesh& mesh, uint32_t triangles) {
+Mesh clustered(Mesh mesh, uint32_t triangles) {
   std::vector<Triangle> kept(mesh.triangles.size());
   const size_t corners = meshopt_simplifySloppy(
       kept[0].data(), mesh.triangles[0].data(), 3 * kept.size(), &mesh.positions[0].x,
       mesh.positions.size(), sizeof(vec3), 3 * size_t{triangles}, 1, nullptr);
   kept.resize(corners / 3);
   mesh.triangles = std::move(kept);
+  return mesh;
 }
 
 // Returns how many triangles it turned.
@@ -92,7 +93,7 @@ Mesh simplify_source(const Mesh& source, uint32_t triangles, Report& report) {
   if (coarse.triangle_count() > triangles) {
     report.warn("its topology takes {} triangles, so nearby vertices were merged to reach {}",
                 coarse.triangle_count(), triangles);
-    cluster_vertices(coarse, triangles);
+    coarse = clustered(shape_of(source), triangles);
   }
   coarse = as_manifold(std::move(coarse));
   if (surface_area(coarse) == 0) {

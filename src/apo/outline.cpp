@@ -182,11 +182,15 @@ std::vector<float> outline_weights(const Mesh& mesh) {
 void fit_to_source(Mesh& coarse, const SurfaceIndex& source) {
   const float reach = widest_gap(coarse, source);
   const double mean_area = surface_area(coarse) / coarse.triangle_count();
+  // The demands hold only nearby: within a fraction of an edge.
+  const auto longest = static_cast<float>(std::sqrt(mean_area) / 4);
   std::vector<Demand> demands(coarse.triangles.size());
   for (int round = 0; round < fitting_rounds; ++round) {
     parallel_for(coarse.triangle_count(),
                  [&](uint32_t t) { demands[t] = demand_of(coarse, t, source, reach, mean_area); });
-    apply_moves(coarse, best_moves(coarse, demands), demands);
+    std::vector<vec3> moves = best_moves(coarse, demands);
+    for (vec3& move : moves) move *= longest / std::max(glm::length(move), longest);
+    apply_moves(coarse, moves, demands);
   }
 }
 

@@ -14,6 +14,8 @@ constexpr float radius_margin = 1.001f;
 // It rounds where a ray meets a box too. Boxes are wider by this many roundings of a coordinate, so
 // that no processor misses a triangle that our own test would hit.
 constexpr float box_margin = 16;
+// Past this many triangles, a careful tree takes longer to build than a million queries gain by it.
+constexpr uint32_t most_for_a_careful_tree = 400'000;
 
 RTCDevice shared_device() {
   static RTCDevice device = rtcNewDevice(nullptr);
@@ -136,6 +138,10 @@ SurfaceIndex::SurfaceIndex(const Mesh& mesh) {
     };
     rtcSetGeometryBoundsFunction(geometry, bound, nullptr);
     rtcSetGeometryIntersectFunction(geometry, Cast::visit);
+    if (mesh.triangle_count() > most_for_a_careful_tree) {
+      rtcSetGeometryBuildQuality(geometry, RTC_BUILD_QUALITY_LOW);
+      rtcSetSceneBuildQuality(scene, RTC_BUILD_QUALITY_LOW);
+    }
     rtcCommitGeometry(geometry);
     rtcAttachGeometry(scene, geometry);
     rtcReleaseGeometry(geometry);

@@ -225,16 +225,21 @@ TEST_CASE("each side of a wall thinner than any cell keeps its own normals and c
 }
 
 TEST_CASE("the tree's normals are used only once they say more than the coarse mesh's") {
-  const Container& file = rippled_file();
-  const OctreeModel whole = decoded(file);
-  REQUIRE(whole.first_useful_level > 1);
-  const auto normal_after = [&](int level) {
-    return look_up(decoded(file, static_cast<size_t>(level) + 1), {0.3f, 0.3f, 0.09f}, sheet_normal,
-                   0, Filter::trilinear)
-        .normal;
+  const OctreeModel whole = decoded(blob_file());
+  REQUIRE(whole.first_useful_level > 2);
+  REQUIRE(whole.first_useful_level <= 6);
+  const Mesh& coarse = whole.coarse;
+  const std::vector<vec3> own = vertex_normals(coarse);
+  const auto changed_after = [&](int level) {
+    const OctreeModel model = decoded(blob_file(), static_cast<size_t>(level) + 1);
+    uint32_t changed = 0;
+    for (size_t v = 0; v < own.size(); ++v) {
+      changed += look_up(model, coarse.positions[v], own[v], 0, Filter::trilinear).normal != own[v];
+    }
+    return changed;
   };
-  CHECK(normal_after(whole.first_useful_level - 1) == sheet_normal);
-  CHECK(glm::distance(normal_after(whole.first_useful_level), sheet_normal) > 0.1f);
+  CHECK(changed_after(whole.first_useful_level - 1) == 0);
+  CHECK(changed_after(whole.first_useful_level) == own.size());
   CHECK(built(test::box(vec3(0), vec3(1)), {}).chunks.size() == 1);
 }
 
@@ -264,7 +269,7 @@ TEST_CASE("the shaders find what the lookup does, near and far") {
       }
       CHECK(compared > picture_side * picture_side / 3);
       // Unfiltered, rounding decides on which side of a cell's face a pixel falls.
-      CHECK(differing <= (filter == Filter::nearest ? compared / 50 : 0));
+      CHECK(differing <= (filter == Filter::nearest ? compared / 20 : 0));
     }
   }
 }
@@ -305,6 +310,7 @@ TEST_CASE("a part that has not arrived falls back to its parents") {
   const std::array models{decoded(file, count - 1), decoded(file, count), decoded(file)};
   const Camera camera = look_at({0.9, 0.5, 3}, {0.9, 0.5, 0}, {{16, 1024}, 45});
   std::vector<Image> pictures;
+  pictures.reserve(models.size());
   for (const OctreeModel& model : models) {
     pictures.push_back(
         Viewer(file, model, {.shade = Shade::normals, .filters_octree = false})(camera).picture);

@@ -31,7 +31,7 @@ test_read_as_a_mesh_it_is_the_coarse_one_with_normals() {
 test_reading_stops_where_cells_are_under_a_pixel() {
   head -c "$(($(wc -c <"$model") / 2))" "$model" >half.apo
   quietly aqp-render --size 32x32 half.apo --stats stats.json
-  holds '.levels_read == 6' stats.json
+  holds '.levels_read == 5' stats.json
   # shellcheck disable=SC2002 # the writer of a pipe must not be killed
   cat "$model" | aqp-render --size 32x32 | cmp - out
   refuses --partial aqp-render --size 32x32 --zoom 20 half.apo
