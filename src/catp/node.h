@@ -24,7 +24,7 @@ struct NodeMesh {
 };
 
 // These fix the format. A payload is padded to the first, so that its size bounds the work on it.
-inline constexpr uint64_t most_triangles_per_byte = 16;
+inline constexpr uint64_t most_triangles_per_byte = 8;
 inline constexpr uint64_t most_node_triangles = 1 << 26;
 
 // Throws Fault::corrupt if the diamond has more triangles than those allow.

@@ -143,7 +143,9 @@ class PointModel {
   static int64_t height(const ivec3& point, int axis, const Surroundings& around) {
     const int rise = at(around.normal, axis);
     if (rise == 0) return at(around.target, axis);
-    return one * at(point, axis) - dot(one * point - around.target, around.normal) / rise;
+    ivec3 aside = one * point - around.target;
+    at(aside, axis) = 0;
+    return at(around.target, axis) - dot(aside, around.normal) / rise;
   }
 
   std::span<const LocalTetrahedron> cells_;

@@ -68,7 +68,8 @@ Band take_odds(VertexGraph& graph, std::span<const Vertex> vertices) {
       heirs[neighbor] = std::min(heirs[neighbor], heirs[v]);
   }
 
-  Band band;
+  Band band(count - coarse.members.size());
+  coarse.edges.reserve(graph.edges.size());
   std::vector<uint32_t> known;
   for (uint32_t v = 0; v < count; ++v) {
     known.clear();
@@ -113,7 +114,7 @@ std::vector<Band> split_into_bands(std::span<const Vertex> vertices,
   std::iota(graph.members.begin(), graph.members.end(), 0);
   std::vector<Band> bands;
   for (int split = 0; split < splits; ++split) bands.push_back(take_odds(graph, vertices));
-  Band& coarsest = bands.emplace_back();
+  Band& coarsest = bands.emplace_back(graph.members.size());
   const std::span<const uint32_t> rest = graph.members;
   for (size_t i = 0; i < rest.size(); ++i) {
     coarsest.add(rest[i], rest.first(i).last(i == 0 ? 0 : 1), vertices);

@@ -20,6 +20,12 @@ class Band {
   };
   static constexpr int weight_bits = 12;  // the weights of a vertex's taps add up to this unit
 
+  explicit Band(size_t room) {
+    vertices_.reserve(room);
+    starts_.reserve(room + 1);
+    taps_.reserve(5 * room);
+  }
+
   size_t size() const { return vertices_.size(); }
   uint32_t vertex(size_t i) const { return vertices_[i]; }
   // In a coarser band, or earlier in this one. Only the very first vertex has none.

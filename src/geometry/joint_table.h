@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "mesh/piece.h"
@@ -10,6 +11,10 @@ namespace aqp {
 // From a joint's key to a number, by open addressing.
 class JointTable {
  public:
+  JointTable() = default;
+  // With room for so many keys.
+  explicit JointTable(size_t room) : slots_(std::bit_ceil(2 * room), {none, {}}) {}
+
   // The number that the key has, or else `number`, which it then has.
   uint32_t find_or_add(const JointKey& key, uint32_t number) {
     if (4 * count_ >= 3 * slots_.size()) grow();

@@ -52,7 +52,7 @@ test_it_is_drawn_within_a_budget_and_a_cache() {
 }
 
 test_what_cannot_be_kept_is_refused_or_warned_of() {
-  refuses 'no triangles' catp-encode "$root/tests/forms/normals.xyz"
+  refuses 'no triangles' catp-encode -q "$root/tests/forms/normals.xyz"
   printf 'v 0 0 0\nv 1 0 0\nf 1 1 2\n' >line.obj
   refuses 'three different vertices' catp-encode -q line.obj
   exits 0 catp-encode "$root/tests/forms/wedge-uv/box.ply"

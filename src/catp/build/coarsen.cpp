@@ -36,6 +36,7 @@ class Coarsener {
         sites_(vertices_.size()) {
     mesh_.triangles = std::move(fine.triangles);
     mesh_.positions.reserve(vertices_.size());
+    if (color_bits != 0) mesh_.colors.reserve(vertices_.size());
     for (const DraftVertex& vertex : vertices_) {
       mesh_.positions.push_back(vec3(frame_.point(vertex.point)) + vertex.remainder / unit());
       if (color_bits != 0) mesh_.colors.emplace_back(vertex.color, UINT8_MAX);
@@ -155,6 +156,10 @@ class Coarsener {
   // A triangle that lies in an inner face goes to the first of its two tetrahedra.
   std::map<Path, Draft> distribute() const {
     std::vector<Draft> drafts(wholes_.size());
+    for (Draft& draft : drafts) {
+      draft.triangles.reserve(mesh_.triangles.size());
+      draft.vertices.reserve(vertices_.size() / 2);
+    }
     std::vector<uint32_t> numbers(wholes_.size() * vertices_.size(), none);
     for (Triangle triangle : mesh_.triangles) {
       CornerSet carrier = 0;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <tuple>
 
+#include "catp/build/bins.h"
 #include "catp/integers.h"
+#include "geometry/joint_table.h"
 #include "mesh/arrays.h"
 
 namespace aqp::catp {
@@ -20,27 +22,40 @@ struct Share {
   int whole;
 };
 
+// The functions on them are unrolled for each size of carrier.
+template <size_t size>
+using Shares = std::span<Share, size>;
+
 // By largest remainders, but with none below 1.
-void round_shares(std::span<Share> shares) {
+template <size_t size>
+void round_shares(Shares<size> shares) {
   double sum = 0;
   for (const Share& share : shares) sum += share.exact;
   int missing = weight_sum;
+  const double scale = weight_sum / sum;
   for (Share& share : shares) {
-    share.exact *= weight_sum / sum;
+    share.exact *= scale;
     share.whole = std::max(static_cast<int>(std::lrint(share.exact)), 1);
     missing -= share.whole;
   }
   while (missing != 0) {
     const int change = missing > 0 ? 1 : -1;
-    const auto claim = [&](const Share& share) {
-      return share.whole + change == 0 ? -weight_sum : change * (share.exact - share.whole);
-    };
-    std::ranges::max_element(shares, {}, claim)->whole += change;
+    size_t chosen = 0;
+    double strongest = -weight_sum;
+    for (size_t i = 0; i < size; ++i) {
+      const double claim = shares[i].whole + change == 0
+                               ? -weight_sum
+                               : change * (shares[i].exact - shares[i].whole);
+      chosen = claim > strongest ? i : chosen;
+      strongest = std::max(strongest, claim);
+    }
+    shares[chosen].whole += change;
     missing -= change;
   }
 }
 
-dvec3 error_of(std::span<const Share> shares) {
+template <size_t size>
+dvec3 error_of(Shares<size> shares) {
   dvec3 error(0);
   for (const Share& share : shares) {
     error += (share.whole - share.exact) * dvec3(share.corner - shares[0].corner);
@@ -49,32 +64,48 @@ dvec3 error_of(std::span<const Share> shares) {
 }
 
 // Moves from point to point of the lattice, as long as that makes the error cheaper.
-void seek_surface(std::span<Share> shares, const vec3& normal, const vec3& level_axes) {
+template <size_t size>
+void seek_surface(Shares<size> shares, const vec3& normal, const vec3& level_axes) {
   // Into a space where an error's cost is its length.
   const auto stretch = [&](const vec3& v) {
     return vec4(v * (1.0f + off_surface * level_axes), off_surface * glm::dot(v, normal));
   };
-  std::array<vec4, 4> corners{};
+  std::array<vec4, size> corners{};
   for (size_t i = 1; i < shares.size(); ++i)
     corners[i] = stretch(shares[i].corner - shares[0].corner);
   for (vec4 error = stretch(error_of(shares));;) {
-    // A gain that might be only rounding could lead round in circles.
-    float best = squared_length(error) / 1024;
-    size_t giver = 0, taker = 0;
-    for (size_t i = 0; i < shares.size(); ++i) {
-      for (size_t j = 0; j < i; ++j) {
+    // The bits of a positive float order as it does, so the best move rides in the lowest four. A
+    // gain that might be only rounding could lead round in circles.
+    int32_t best = std::bit_cast<int32_t>(squared_length(error) / 1024) | 15;
+    for (int i = 0; i < int{size}; ++i) {
+      for (int j = 0; j < i; ++j) {
         const vec4 edge = corners[j] - corners[i];
         const float along = glm::dot(error, edge);
-        const size_t from = along < 0 ? i : j;
-        const float gain = shares[from].whole > 1 ? 2 * std::abs(along) - squared_length(edge) : 0;
-        if (gain > best) std::tie(best, giver, taker) = std::tuple(gain, from, i + j - from);
+        const int from = j + (i - j) * int{along < 0};
+        const auto gain = std::bit_cast<int32_t>(2 * std::abs(along) - squared_length(edge));
+        best = std::max(best,
+                        ((gain & ~15) | from << 2 | (i + j - from)) * int{shares[from].whole > 1});
       }
     }
+    const int giver = best >> 2 & 3, taker = best & 3;
     if (giver == taker) return;
     --shares[giver].whole;
     ++shares[taker].whole;
     error += corners[taker] - corners[giver];
   }
+}
+
+template <size_t size>
+void settle(Shares<size> shares, DraftVertex& vertex, const vec3& level_axes) {
+  if (size < 4) std::ranges::sort(shares, comes_before, &Share::corner);
+  round_shares(shares);
+  const bool is_creased = vertex.normal == Normal(0);
+  seek_surface(shares, is_creased ? vec3(0) : glm::normalize(vec3(vertex.normal)),
+               is_creased ? level_axes : vec3(0));
+  vertex.remainder = -error_of(shares);
+  vertex.point = ivec3(0);
+  for (const Share& share : shares) vertex.point += share.whole * share.corner;
+  vertex.copy = size < 4 ? none : 0;
 }
 
 }  // namespace
@@ -87,18 +118,43 @@ Bytes pack(const Draft& draft) {
 }
 
 Draft unpack(std::span<const Bytes> drafts) {
-  Draft all, one_draft;
+  Draft all;
   for (const Bytes& bytes : drafts) {
-    ByteReader reader(bytes);
-    assign_bytes(one_draft.triangles, reader.sized());
-    assign_bytes(one_draft.vertices, reader.take_rest());
     const auto first = static_cast<uint32_t>(all.vertices.size());
-    for (const auto& [a, b, c] : one_draft.triangles) {
-      all.triangles.push_back({first + a, first + b, first + c});
+    ByteReader reader(bytes);
+    for (Triangle& triangle : append_bytes(all.triangles, reader.sized())) {
+      for (uint32_t& v : triangle) v += first;
     }
-    all.vertices.insert(all.vertices.end(), one_draft.vertices.begin(), one_draft.vertices.end());
+    append_bytes(all.vertices, reader.take_rest());
   }
   return all;
+}
+
+Welded weld(std::span<const Draft> drafts) {
+  size_t vertex_count = 0, triangle_count = 0;
+  for (const Draft& draft : drafts) {
+    vertex_count += draft.vertices.size();
+    triangle_count += draft.triangles.size();
+  }
+  Draft all;
+  all.vertices.reserve(vertex_count);
+  all.triangles.reserve(triangle_count);
+  JointTable table(vertex_count);
+  std::vector<const Draft*> last_users(vertex_count);
+  std::vector<uint32_t> numbers;
+  uint64_t stored = 0;
+  for (const Draft& draft : drafts) {
+    numbers.clear();
+    for (const DraftVertex& vertex : draft.vertices) {
+      const JointKey id{{static_cast<int>(vertex.id), static_cast<int>(vertex.id >> 32), 0}};
+      numbers.push_back(table.find_or_add(id, static_cast<uint32_t>(all.vertices.size())));
+      if (numbers.back() == all.vertices.size()) all.vertices.push_back(vertex);
+      stored += std::exchange(last_users[numbers.back()], &draft) != &draft;
+    }
+    for (const auto& [a, b, c] : draft.triangles)
+      all.triangles.push_back({numbers[a], numbers[b], numbers[c]});
+  }
+  return {std::move(all), stored};
 }
 
 void quantize(const Tetrahedron& tetrahedron, const glm::dvec4& weights, DraftVertex& vertex,
@@ -108,17 +164,11 @@ void quantize(const Tetrahedron& tetrahedron, const glm::dvec4& weights, DraftVe
   for (int i = 0; i < 4; ++i) {
     if (weights[i] > 0) room[count++] = {tetrahedron.corners[i], weights[i], 0};
   }
-  const std::span shares = std::span(room).first(count);
-  const bool is_shared = count < room.size();
-  if (is_shared) std::ranges::sort(shares, comes_before, &Share::corner);
-  round_shares(shares);
-  const bool is_creased = vertex.normal == Normal(0);
-  seek_surface(shares, is_creased ? vec3(0) : glm::normalize(vec3(vertex.normal)),
-               is_creased ? level_axes : vec3(0));
-  vertex.remainder = -error_of(shares);
-  vertex.point = ivec3(0);
-  for (const Share& share : shares) vertex.point += share.whole * share.corner;
-  vertex.copy = is_shared ? none : 0;
+  const Shares<4> shares(room);
+  if (count == 4) return settle(shares, vertex, level_axes);
+  if (count == 3) return settle(shares.first<3>(), vertex, level_axes);
+  if (count == 2) return settle(shares.first<2>(), vertex, level_axes);
+  settle(shares.first<1>(), vertex, level_axes);
 }
 
 void number_copies(std::span<DraftVertex> vertices) {

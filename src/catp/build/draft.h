@@ -21,6 +21,13 @@ Bytes pack(const Draft& draft);
 // Of several packed ones, with no vertices welded.
 Draft unpack(std::span<const Bytes> drafts);
 
+struct Welded {
+  Draft draft;               // the triangles of one after those of the other
+  uint64_t stored_vertices;  // the different ids in each, added up
+};
+// Vertices with one id become the first of them.
+Welded weld(std::span<const Draft> drafts);
+
 // Gives the vertex, whose normal must be set, a point of the tetrahedron's lattice near `weights`,
 // and its remainder. The weights may have any sum. Just those that are zero stay zero, and only the
 // other corners have a say, so every tetrahedron around a face or an edge comes to the same point.

@@ -11,7 +11,6 @@
 #include "catp/build/coarsen.h"
 #include "catp/build/shading.h"
 #include "catp/build/survey.h"
-#include "geometry/joint_table.h"
 
 namespace aqp::catp {
 namespace {
@@ -139,35 +138,19 @@ class Builder {
 
   // Counts the cells' triangles.
   Draft merge_cells(Diamond& diamond) {
-    Draft merged;
-    JointTable table;
-    std::vector<const Cell*> last_users;  // for each vertex
-    uint64_t stored = 0;
+    std::vector<Draft> drafts;
     for (Cell& cell : diamond.cells) {
-      Draft fragment = unpack(fragments_.take(cell.path));
-      if (merged.triangles.size() + fragment.triangles.size() > most_node_triangles) {
-        fail(Fault::limit, "over {} triangles meet in one diamond; simplify the model first",
-             most_node_triangles);
-      }
-      number_copies(fragment.vertices);
-      std::vector<uint32_t> numbers;
-      numbers.reserve(fragment.vertices.size());
-      for (const DraftVertex& vertex : fragment.vertices) {
-        const JointKey id{{static_cast<int>(vertex.id), static_cast<int>(vertex.id >> 32), 0}};
-        numbers.push_back(table.find_or_add(id, static_cast<uint32_t>(merged.vertices.size())));
-        if (numbers.back() == merged.vertices.size()) {
-          merged.vertices.push_back(vertex);
-          last_users.push_back(nullptr);
-        }
-        stored += std::exchange(last_users[numbers.back()], &cell) != &cell;
-      }
-      for (const auto& [a, b, c] : fragment.triangles) {
-        merged.triangles.push_back({numbers[a], numbers[b], numbers[c]});
-      }
-      cell.triangles = static_cast<uint32_t>(fragment.triangles.size());
+      Draft& draft = drafts.emplace_back(unpack(fragments_.take(cell.path)));
+      number_copies(draft.vertices);
+      cell.triangles = static_cast<uint32_t>(draft.triangles.size());
     }
-    stored_vertices_ += stored;
-    return merged;
+    if (diamond.triangles() > most_node_triangles) {
+      fail(Fault::limit, "over {} triangles meet in one diamond; simplify the model first",
+           most_node_triangles);
+    }
+    auto [merged, stored_vertices] = weld(drafts);
+    stored_vertices_ += stored_vertices;
+    return std::move(merged);
   }
 
   void build_node(uint32_t number) {

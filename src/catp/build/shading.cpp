@@ -49,11 +49,8 @@ struct ShadedVertex {
 
 template <class Record>
 std::vector<Record> take_records(Bins& bins, uint64_t bin) {
-  std::vector<Record> all, some;
-  for (const Bytes& bytes : bins.take(bin)) {
-    assign_bytes(some, bytes);
-    all.insert(all.end(), some.begin(), some.end());
-  }
+  std::vector<Record> all;
+  for (const Bytes& bytes : bins.take(bin)) append_bytes(all, bytes);
   return all;
 }
 
@@ -107,7 +104,7 @@ void Shading::sum(uint32_t group) {
   std::vector<VertexPart> parts = take_records<VertexPart>(parts_, group);
   // Each part is added to an earlier one, or is the first of its vertex.
   std::vector<uint32_t> firsts(parts.size());
-  JointTable by_id, by_position;
+  JointTable by_id(parts.size()), by_position;
   for (uint32_t p = 0; p < parts.size(); ++p) {
     firsts[p] = by_id.find_or_add(parts[p].key, p);
     if (firsts[p] != p) parts[firsts[p]].sums += parts[p].sums;
