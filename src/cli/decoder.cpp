@@ -24,15 +24,30 @@ Mesh cut_for(const Model& model, const dvec3& eye, const CutTarget& target, bool
 
 }  // namespace
 
+void add_level_options(Options& options, Detail& detail) {
+  options.number("--level L", "stop at this level; 0 is the coarsest", detail.level, 0, 1000);
+  options.number("--triangles N", "give at most N triangles", detail.triangles, 1,
+                 uint64_t{1} << 50);
+}
+
+void require_format(const std::string& wanted, const std::string& format) {
+  if (format == wanted) return;
+  fail(Fault::unsuitable, "its format is {}, not {}; aqp-convert reads any model", format, wanted);
+}
+
+void require_within(std::optional<uint64_t> most_triangles, uint32_t triangles) {
+  if (triangles <= most_triangles.value_or(UINT64_MAX)) return;
+  fail(Fault::target_missed, "the fewest triangles that it can give are {}, above --triangles {}",
+       triangles, *most_triangles);
+}
+
 int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
   Tool tool(text.name, text.summary, text.example);
   Detail detail;
   std::optional<dvec3> eye;
   std::optional<double> tolerance;
   Options& options = tool.options();
-  options.number("--level L", "stop at this level; 0 is the coarsest", detail.level, 0, 1000);
-  options.number("--triangles N", "give at most N triangles", detail.triangles, 1,
-                 uint64_t{1} << 50);
+  add_level_options(options, detail);
   options.custom("--eye X,Y,Z", "give what a viewer at this point would draw",
                  [&](const std::string& given) {
                    const std::vector<double> xyz = parse_numbers(given, ',', 3);
@@ -58,19 +73,11 @@ int run_decoder(int argc, const char* const* argv, const DecoderText& text) {
     }
     Model model = input.read(detail);
     const bool is_nexus = model.format == "nxs" || model.format == "nxz";
-    if ((is_nexus ? "bmt" : model.format) != text.format) {
-      fail(Fault::unsuitable, "its format is {}, not {}; aqp-convert reads any model", model.format,
-           text.format);
-    }
+    if (!is_nexus || text.format != "bmt") require_format(text.format, model.format);
     const Mesh mesh = std::holds_alternative<PatchModel>(model.content)
                           ? cut_for(model, *eye, target, detail.texture)
                           : to_mesh(std::move(model));
-    const uint32_t triangles = mesh.triangle_count() + output.batched_triangles();
-    if (target.triangles && triangles > *target.triangles) {
-      fail(Fault::target_missed,
-           "the fewest triangles that it can give are {}, above --triangles {}", triangles,
-           *target.triangles);
-    }
+    require_within(target.triangles, mesh.triangle_count() + output.batched_triangles());
     output.write(mesh);
   });
 }

@@ -3,6 +3,9 @@
 
 #include <string>
 
+#include "cli/options.h"
+#include "model/model.h"
+
 namespace aqp::cli {
 
 struct DecoderText {
@@ -14,5 +17,13 @@ struct DecoderText {
 
 // Returns the exit status.
 int run_decoder(int argc, const char* const* argv, const DecoderText& text);
+
+// Its parts, for a decoder with other options.
+
+// --level and --triangles.
+void add_level_options(Options& options, Detail& detail);
+void require_format(const std::string& wanted, const std::string& format);
+// Throws Fault::target_missed.
+void require_within(std::optional<uint64_t> most_triangles, uint32_t triangles);
 
 }  // namespace aqp::cli

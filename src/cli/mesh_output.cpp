@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/numbered.h"
 #include "io/text.h"
 #include "io/write_mesh.h"
 
@@ -54,6 +55,15 @@ void MeshOutput::write(const Mesh& mesh) {
   report.figure("output_triangles", mesh.triangle_count() + batches_.triangle_count());
   if (batches_.positions.empty()) return write_mesh(mesh, format_, output, report);
   write_mesh(batches_, format_, output, report);
+}
+
+void MeshOutput::write_numbered(const Mesh& mesh, const std::string& pattern, size_t number) {
+  const std::string format =
+      tool_.options().was_given("--to") ? format_ : format_by_extension(pattern);
+  Output file(numbered(pattern, number));
+  Report unheard;
+  write_mesh(mesh, format, file, number == 0 ? tool_.report() : unheard);
+  file.commit();
 }
 
 }  // namespace aqp::cli

@@ -22,6 +22,8 @@ class MeshOutput {
   uint32_t batched_triangles() const { return batches_.triangle_count(); }
   // If batches have come, it writes those instead.
   void write(const Mesh& mesh);
+  // To a file of its own, which appears at once. What the format loses is said only of number 0.
+  void write_numbered(const Mesh& mesh, const std::string& pattern, size_t number);
   // Once prepared: whether users of the format expect colour as a texture, not on the vertices.
   bool prefers_texture() const { return format_ == "obj" || format_ == "glb"; }
 

@@ -7,6 +7,7 @@
 #include "bmt/format.h"
 #include "catp/decode.h"
 #include "model/nodes.h"
+#include "p3dw/read.h"
 
 namespace aqp {
 namespace {
@@ -26,6 +27,17 @@ Content decode_bmt(ContainerReader& reader, const Detail& detail, Report& report
   return read_nodes(bmt::open(reader, report), reader, detail, report);
 }
 
+Content decode_p3dw(ContainerReader& reader, const Detail& detail, Report& report) {
+  p3dw::ReadOptions options{detail.level,
+                            detail.triangles ? detail.triangles : detail.whole_triangles, 0,
+                            detail.take_level};
+  if (detail.smallest_detail)
+    options.smallest_detail = detail.smallest_detail(reader.header().source);
+  Mesh mesh = p3dw::read(reader, options, report);
+  reader.finish(report, detail.level || detail.triangles);
+  return mesh;
+}
+
 Content decode_catp(ContainerReader& reader, const Detail& detail, Report& report) {
   return read_nodes(catp::open(reader, report), reader, detail, report);
 }
@@ -42,6 +54,7 @@ Content decode_apo(ContainerReader& reader, const Detail& detail, Report& report
 constexpr std::array codecs{
     CodecEntry{Codec::aqp, "aqp", decode_aqp, inspect_aqp, aqp_chunk_kind},
     CodecEntry{Codec::bmt, "bmt", decode_bmt, bmt::inspect, bmt::chunk_kind},
+    CodecEntry{Codec::p3dw, "p3dw", decode_p3dw, p3dw::inspect, p3dw::chunk_kind},
     CodecEntry{Codec::catp, "catp", decode_catp, catp::inspect, catp::chunk_kind},
     CodecEntry{Codec::apo, "apo", decode_apo, apo::inspect, apo::chunk_kind},
 };

@@ -29,6 +29,9 @@ struct Detail {
   std::function<NodeCut(const SourceInfo& source, const NodeGraph& graph)> choose_nodes{};
   // For a codec that refines everywhere at once: the least length worth reading, in model units.
   std::function<double(const SourceInfo& source)> smallest_detail{};
+  std::optional<uint64_t> whole_triangles{};  // at most, for such a codec alone
+  // Such a codec hands over each level as it completes.
+  std::function<void(size_t level, const Mesh& mesh)> take_level{};
   // Keep the codec's own structure, for drawing or cutting. Otherwise the content is a Mesh.
   bool keep_structure = false;
   // A codec that can do so hands its mesh over in batches, as Assembler::take() gives them, and the

@@ -15,6 +15,7 @@
 #include "geometry/comparison.h"
 #include "image/similarity.h"
 #include "model/model.h"
+#include "p3dw/encode.h"
 #include "param/parameterize.h"
 #include "reconstruct/reconstruct.h"
 
@@ -80,6 +81,13 @@ std::vector<Rate> bmt_rates(bool flat) {
   return rates;
 }
 
+std::vector<Rate> p3dw_rates(p3dw::Profile profile) {
+  return {{"", [=](Subject& subject) {
+             Report unheard;
+             return p3dw::encode(subject.mesh(), {profile}, unheard).file;
+           }}};
+}
+
 std::vector<Rate> catp_rates() {
   std::vector<Rate> rates;
   for (const uint32_t fragment : {16384u, 4096u, 1024u, 256u}) {
@@ -108,6 +116,7 @@ std::vector<Rate> apo_rates() {
 struct Encoder {
   std::vector<std::string_view> names;  // the first is its own
   std::vector<Rate> rates;
+  bool is_progressive = false;  // its rates are the prefixes of one file
 };
 
 const std::vector<Encoder>& encoders() {
@@ -118,6 +127,8 @@ const std::vector<Encoder>& encoders() {
       {{"png", "aqp-png"}, patch_rates(Method::png, {3.2e-3, 1.1e-3, 4e-4, 1.4e-4, 5e-5})},
       {{"bmt"}, bmt_rates(false)},
       {{"bmt-flat"}, bmt_rates(true)},
+      {{"p3dw"}, p3dw_rates(p3dw::Profile::compact), true},
+      {{"p3dw-plain"}, p3dw_rates(p3dw::Profile::plain), true},
       {{"catp"}, catp_rates()},
       {{"apo"}, apo_rates()},
   };
@@ -171,7 +182,7 @@ Curve trace(const Encoder& encoder, Subject& subject, const SweepOptions& option
     MemorySink sink;
     write_container(rates[i].encode(subject), sink);
     const ByteSpan file = sink.bytes();
-    if (options.prefixes) {
+    if (options.prefixes || encoder.is_progressive) {
       for (const size_t size : prefixes_of(file)) {
         curve.points.push_back(measure(subject.mesh(), file.first(size),
                                        fmt::format("prefix {}", curve.points.size() + 1),

@@ -56,6 +56,7 @@ Detail detail_for(const std::function<std::vector<Camera>(const SourceInfo&)>& c
   detail.choose_nodes = [=](const SourceInfo& source, const NodeGraph& graph) {
     return nodes_worth_reading(graph, cameras(source), target);
   };
+  detail.whole_triangles = target.triangles;
   detail.smallest_detail = [=](const SourceInfo& source) {
     double least = std::numeric_limits<double>::infinity();
     for (const Camera& camera : cameras(source)) {

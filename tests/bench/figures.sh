@@ -158,6 +158,28 @@ section_multiresolution() {
   nexus "$ours"
 }
 
+section_progressive() {
+  local model name bits
+  for model in armadillo:12 bunny:12 horse:12 igea:14 buddha:14; do
+    name=${model%:*} bits=${model#*:}
+    p3dw-encode -q --no-normals --bits "$bits" "$meshes/$name.ply" -o "$name.p3dw"
+    echo "  $name, $bits bits"
+    decode --bits "$bits" "$meshes/$name.ply" "$name.p3dw" | tee -a sizes | sed 's/^/    /'
+  done
+  awk '/^(ours|Draco)/ { for (i = 2; i <= NF; i++) if ($i == "bytes") sum += (/^ours/ ? 1 : -1) * log($(i - 1)) }
+    END { printf "  in the geometric mean, %.3f times the size of Draco level 7\n", exp(sum / 5) }' sizes
+  for name in igea horse; do
+    p3dw-encode -q --profile plain --bits 12 "$meshes/$name.ply" | aqp-info --json | jq .bpv |
+      xargs printf '  %s, plain, 12 bits: %.2f bpv\n' $name
+  done
+  head -c $(($(wc -c <igea.p3dw) / 10)) igea.p3dw >tenth.p3dw
+  p3dw-decode --partial tenth.p3dw -o tenth.ply
+  error "$meshes/igea.ply" tenth.ply "igea's first tenth, as PLY"
+  timed 3 p3dw-encode --bits 14 "$meshes/buddha.ply" -o buddha.p3dw
+  row "p3dw-encode --bits 14 buddha" "$yardstick" yardsticks
+  aqp-info --json buddha.p3dw | jq -r "\"    \($megabytes * 1048576 / .vertices | round) bytes a vertex\""
+}
+
 section_tetrapuzzles() {
   timed 3 catp-encode "$meshes/buddha.ply" -o buddha.catp
   row "catp-encode buddha" "$yardstick" yardsticks
@@ -244,7 +266,7 @@ timed 3 draco_encoder -i "$meshes/buddha.ply" -qp 14 -cl 7 -o buddha.drc
 yardstick=$seconds
 row yardstick
 [ $# -gt 0 ] || set -- reconstruct param size samples speed thumbnail convert tunstall flat \
-  multiresolution textures out_of_core tetrapuzzles octree
+  multiresolution textures out_of_core progressive tetrapuzzles octree
 for section in "$@"; do
   echo "$section"
   "section_$section"

@@ -10,6 +10,8 @@ batched=$shared/batched.bmt
 bmt-encode --node-size 1000 "$model" -o "$batched"
 puzzle=$shared/puzzle.catp
 catp-encode --fragment 256 "$model" -o "$puzzle"
+progressive=$shared/progressive.p3dw
+p3dw-encode "$model" -o "$progressive"
 
 # A filter's input, and then its command.
 filters=(
@@ -21,6 +23,8 @@ filters=(
   "$model bmt-encode --node-size 1000"
   "$model bmt-encode --flat --node-size 1000"
   "$batched bmt-decode --triangles 3000"
+  "$model p3dw-encode"
+  "$progressive p3dw-decode --triangles 3000"
   "$model catp-encode --fragment 256"
   "$puzzle catp-decode --triangles 3000"
   "$model apo-build --triangles 500 --depth 7"
