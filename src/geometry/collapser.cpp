@@ -13,8 +13,9 @@ namespace {
 
 // Moving a border or a seam sideways costs as moving so many squares on it off the surface would.
 constexpr float outline_weight = 2;
-// Turning black to white somewhere costs as moving the surface there by so many edges would.
-constexpr float color_weight = 0.5f;
+// Turning black to white somewhere costs as moving the surface there by so many of the result's
+// edges would.
+constexpr float color_weight = 0.3f;
 // A quadric measures how far a vertex is from planes. The triangles between the vertices, which
 // keep the volume, are nearer to the surface by about this much.
 constexpr double deviation_of_quadric = 0.6;
@@ -42,6 +43,8 @@ Collapser::Collapser(Mesh& mesh, const SimplifyOptions& options)
 
 void Collapser::add_face_quadrics() {
   const std::span<const float> weights = options_.weights;
+  const float final_edge =
+      std::sqrt(static_cast<float>(triangle_count_) / static_cast<float>(options_.triangles + 1));
   for (const Triangle& triangle : mesh_.triangles) {
     const vec3 u = offset(triangle[0], triangle[1]), v = offset(triangle[0], triangle[2]);
     const vec3 normal = glm::cross(u, v);
@@ -57,7 +60,7 @@ void Collapser::add_face_quadrics() {
     if (!mesh_.colors.empty()) {
       // A vertex that slides up a gradient changes the colour under it.
       const auto color = [&](size_t k) { return vec3(mesh_.colors[triangle[k]]); };
-      const float unit = color_weight / (UINT8_MAX * std::sqrt(3 * length));
+      const float unit = color_weight * final_edge / (UINT8_MAX * std::sqrt(3 * length));
       const vec3 along_u = (color(1) - color(0)) * unit, along_v = (color(2) - color(0)) * unit;
       const vec3 across_v = glm::cross(v, weighted), across_u = glm::cross(weighted, u);
       for (int c = 0; c < 3; ++c) {

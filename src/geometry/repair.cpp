@@ -52,33 +52,6 @@ void merge_vertices(Mesh& mesh, DisjointSets& merged) {
   }
 }
 
-uint32_t stitch_seams(Mesh& mesh) {
-  const BorderVertices border = find_border_vertices(mesh);
-  const PointIndex index(border.positions);
-  std::vector<uint32_t> partners(border.numbers.size());
-  parallel_for(static_cast<uint32_t>(partners.size()), [&](uint32_t i) {
-    std::array<PointIndex::Neighbor, 8> room;
-    partners[i] = i;
-    for (const auto& [j, squared_distance] : index.nearest(border.positions[i], room)) {
-      if (std::sqrt(squared_distance) <= std::min(border.tolerances[i], border.tolerances[j])) {
-        partners[i] = std::min(partners[i], j);
-      }
-    }
-  });
-
-  DisjointSets merged(mesh.positions.size());
-  uint32_t count = 0;
-  for (uint32_t i = 0; i < partners.size(); ++i) {
-    const uint32_t v = border.numbers[i];
-    count += merged.unite(v, border.numbers[partners[i]]);
-    if (!mesh.normals.empty() && mesh.normals[v] != mesh.normals[merged.find(v)]) {
-      mesh.normals[merged.find(v)] = vec3(0);
-    }
-  }
-  merge_vertices(mesh, merged);
-  return count;
-}
-
 uint32_t remove_degenerate(Mesh& mesh) {
   return remove_triangles(mesh, [&](uint32_t t) { return is_degenerate(mesh.triangles[t]); });
 }
@@ -234,6 +207,33 @@ uint32_t zip_slits(Mesh& mesh) {
 }
 
 }  // namespace
+
+uint32_t stitch_seams(Mesh& mesh) {
+  const BorderVertices border = find_border_vertices(mesh);
+  const PointIndex index(border.positions);
+  std::vector<uint32_t> partners(border.numbers.size());
+  parallel_for(static_cast<uint32_t>(partners.size()), [&](uint32_t i) {
+    std::array<PointIndex::Neighbor, 8> room;
+    partners[i] = i;
+    for (const auto& [j, squared_distance] : index.nearest(border.positions[i], room)) {
+      if (std::sqrt(squared_distance) <= std::min(border.tolerances[i], border.tolerances[j])) {
+        partners[i] = std::min(partners[i], j);
+      }
+    }
+  });
+
+  DisjointSets merged(mesh.positions.size());
+  uint32_t count = 0;
+  for (uint32_t i = 0; i < partners.size(); ++i) {
+    const uint32_t v = border.numbers[i];
+    count += merged.unite(v, border.numbers[partners[i]]);
+    if (!mesh.normals.empty() && mesh.normals[v] != mesh.normals[merged.find(v)]) {
+      mesh.normals[merged.find(v)] = vec3(0);
+    }
+  }
+  merge_vertices(mesh, merged);
+  return count;
+}
 
 Repairs make_manifold(Mesh& mesh) {
   Repairs repairs;

@@ -18,8 +18,12 @@ struct Repairs {
   void tell(Report& report) const;
 };
 
-// Only vertices on borders are ever merged, so a closed surface that touches itself stays as it
-// is. Vertices that fall out of use are not removed. A normal that no longer applies becomes zero.
+// Merges vertices on borders that are at one place, as glTF has them along every UV seam, and
+// returns how many went. A closed surface that touches itself stays as it is. Vertices that fall
+// out of use are not removed. A normal that no longer applies becomes zero.
+uint32_t stitch_seams(Mesh& mesh);
+
+// It starts with stitch_seams, and keeps to what that promises.
 Repairs make_manifold(Mesh& mesh);
 
 // If the mesh has normals, replaces those that are zero and negates those that face backwards.

@@ -33,7 +33,8 @@ struct SimplifyOptions {
 // Returns an estimate of the RMS distance between the result and the input.
 double simplify(Mesh& mesh, const SimplifyOptions& options);
 
-// For a whole model of any size, on all threads. Unused vertices are removed.
+// For a whole model of any size, on all threads. Seams are stitched first, or they would open,
+// and unused vertices are removed.
 Mesh simplified(Mesh mesh, uint32_t triangles);
 
 }  // namespace aqp

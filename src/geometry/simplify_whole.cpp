@@ -5,6 +5,7 @@
 #include "base/parallel.h"
 #include "geometry/fragment.h"
 #include "geometry/morton.h"
+#include "geometry/repair.h"
 #include "geometry/simplify.h"
 #include "mesh/edit.h"
 
@@ -64,7 +65,10 @@ Mesh simplify_blocks(Mesh mesh, double reduction) {
 }  // namespace
 
 Mesh simplified(Mesh mesh, uint32_t triangles) {
-  if (mesh.triangle_count() > triangles) mesh.parameterization.reset();
+  if (mesh.triangle_count() > triangles) {
+    mesh.parameterization.reset();
+    stitch_seams(mesh);
+  }
   while (mesh.triangles.size() > 2 * block_triangles) {
     const uint32_t count = mesh.triangle_count();
     const double reduction = count / (shared_reduction * std::max(triangles, 1u));
