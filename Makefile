@@ -1,6 +1,8 @@
 # make          build the tools into build/bin, and the manual into build/man
 # make demo     install what is missing, then take a real scan to a thumbnail
 # make test     install what is missing, then run the unit and shell tests
+# make web      compile the viewer for browsers into build/web
+# make test-web try that in Chromium
 # make lint     check format, style, layers and shaders
 # make format   rewrite the sources in the project's format
 # make benches  build what tests/bench/figures.sh needs
@@ -12,26 +14,34 @@ WERROR ?= -Werror
 ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
 endif
+MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 # Fused multiply-adds would make the output depend on the processor. NDEBUG is for the libraries'
 # assertions; ours stay on.
 LANGUAGE := -std=c++20 -ffp-contract=off -fno-math-errno -DNDEBUG -Isrc -I$(BUILD)/generated \
             -isystem /usr/include/eigen3
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow $(WERROR)
-COMPILE = $(CXX) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CXXFLAGS) -MMD -MP
-# Every tool is offered every library, and keeps those that it uses.
-LIBRARIES := -Wl,--as-needed -lfmt -ltbb -lz -lpng -ljpeg -lsquish -lembree3 -lepoxy \
-             -lmeshoptimizer -ldraco -pthread
+COMPILE = $(CXX) $(LANGUAGE) $(WARNINGS) -ffunction-sections -fdata-sections $(CPPFLAGS) \
+          $(CXXFLAGS) -MMD -MP
+# Every tool is offered every library, and keeps those that its live code uses. It takes lld to tell.
+LINK = $(CXX) $(CXXFLAGS) -fuse-ld=lld -Wl,--gc-sections,--as-needed $(LDFLAGS)
+LIBRARIES := -lfmt -ltbb -lz -lpng -ljpeg -lsquish -lembree3 -lepoxy -lmeshoptimizer -ldraco -pthread
 
 SOURCES := $(sort $(shell find src -name '*.cpp'))
 COMMANDS := $(sort $(wildcard cmd/*.cpp))
-TESTS := $(sort $(shell find tests -name '*.cpp' -not -path 'tests/bench/*' -not -path 'tests/lint/*'))
+TESTS := $(sort $(wildcard tests/*/*_test.cpp))
 BENCHES := $(sort $(wildcard tests/bench/*.cpp))
 SHADERS := $(sort $(wildcard shaders/*))
 TOOLS := $(COMMANDS:cmd/%.cpp=$(BUILD)/bin/%)
 PAGES := $(foreach page,$(notdir $(basename $(wildcard man/*.md))), \
            $(BUILD)/man/man$(subst .,,$(suffix $(page)))/$(page))
 objects = $(1:%.cpp=$(BUILD)/obj/%.o)
+
+# Most of the compiler's time goes to the standard headers, so a folder is compiled as one file, a
+# bundle. `make APART=src/io` compiles that folder file by file, for working on it; APART=% does all.
+folder = $(patsubst %/,%,$(dir $1))
+units = $(sort $(foreach file,$1,$(if $(filter $(APART),$(call folder,$(file))), \
+          $(call objects,$(file)),$(BUILD)/obj/$(call folder,$(file)).bundle.o)))
 
 .PHONY: all tools pages benches demo test run-tests lint format clean check-packages
 .DELETE_ON_ERROR:
@@ -50,14 +60,24 @@ $(BUILD)/obj/%.o: %.cpp | check-packages
 	@echo "compile $<"
 	@$(COMPILE) -c $< -o $@
 
-$(BUILD)/libaqp.a: $(call objects,$(SOURCES))
+# It changes only if the list of files does.
+$(BUILD)/obj/%.bundle.cpp: %/.
+	@mkdir -p $(@D)
+	@printf '#include "%s"\n' $(sort $(wildcard $*/*.cpp)) > $@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(BUILD)/obj/%.bundle.o: $(BUILD)/obj/%.bundle.cpp | check-packages
+	@echo "compile $*"
+	@$(COMPILE) -I. -Wno-subobject-linkage -c $< -o $@
+
+$(BUILD)/libaqp.a: $(call units,$(SOURCES))
 	@rm -f $@
 	@$(AR) rcs $@ $^
 
 define link
 @mkdir -p $(@D)
 @echo "link    $@"
-@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+@$(LINK) $^ $(LIBRARIES) -o $@
 endef
 
 $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libaqp.a
@@ -68,7 +88,7 @@ $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/libaqp.a
 
 $(BUILD)/bench/tunstall_speed $(BUILD)/bench/decode: private LIBRARIES += -lzstd
 
-$(BUILD)/write-shaders: $(call objects,tests/lint/write_shaders.cpp src/render/shader_source.cpp)
+$(BUILD)/write-shaders: $(call objects,tests/lint/write_shaders.cpp) $(BUILD)/libaqp.a
 	$(link)
 
 # Each shader becomes a string literal: #include "shaders/NAME.inc".
@@ -76,7 +96,7 @@ EMBEDDED := $(SHADERS:%=$(BUILD)/generated/%.inc)
 $(BUILD)/generated/%.inc: %
 	@mkdir -p $(@D)
 	@{ printf 'R"glsl('; cat $<; printf ')glsl"\n'; } > $@
-$(call objects,$(filter src/render/%,$(SOURCES))): | $(EMBEDDED)
+$(call units,$(filter src/render/%,$(SOURCES))): | $(EMBEDDED)
 
 .SECONDEXPANSION:
 $(PAGES): man/$$(@F).md | check-packages
@@ -86,44 +106,52 @@ $(PAGES): man/$$(@F).md | check-packages
 	  -M section=$(subst .,,$(suffix $(@F))) -M volume="aqp manual" -o $@ $<
 
 # Tests. Their own code is compiled without optimisation, on a precompiled Catch2.
-TEST_HEADER := $(BUILD)/obj/tests/support/catch.h
+TEST_HEADER := $(BUILD)/obj/tests/precompiled.h
+SUPPORT := $(call objects,$(wildcard tests/support/*.cpp))
 $(BUILD)/obj/tests/%: private LANGUAGE += -Itests
-$(call objects,$(TESTS)) $(TEST_HEADER).gch: private CXXFLAGS += -O0
+$(call units,$(TESTS)) $(SUPPORT) $(TEST_HEADER).gch: private CXXFLAGS += -O0
 $(BUILD)/obj/tests/support/patch_models.o: private CXXFLAGS += -O2
-$(call objects,$(filter %_test.cpp,$(TESTS))): private LANGUAGE += -iquote $(BUILD)/obj/tests
-$(call objects,$(filter %_test.cpp,$(TESTS))): $(TEST_HEADER).gch
+$(call units,$(TESTS)): private LANGUAGE += -include $(TEST_HEADER)
+$(call units,$(TESTS)): $(TEST_HEADER).gch
 $(TEST_HEADER).gch: tests/support/catch.h | check-packages
 	@mkdir -p $(@D)
-	@$(COMPILE) -x c++-header -c $< -o $@
+	@echo '#include "support/catch.h"' > $(TEST_HEADER)
+	@$(COMPILE) -x c++-header -c $(TEST_HEADER) -o $@
 
-$(BUILD)/unit-tests: $(call objects,$(TESTS)) $(BUILD)/libaqp.a
+$(BUILD)/unit-tests: $(call units,$(TESTS)) $(SUPPORT) $(BUILD)/libaqp.a
 	$(link)
 
 # One folder's tests alone: make build/unit/mesh && build/unit/mesh
-$(BUILD)/unit/%: $$(call objects,$$(wildcard tests/$$*/*.cpp tests/support/*.cpp)) $(BUILD)/libaqp.a
+$(BUILD)/unit/%: $$(call units,$$(wildcard tests/$$*/*.cpp)) $(SUPPORT) $(BUILD)/libaqp.a
 	$(link)
 
 test:
 	@.ci/packages install build draw test
-	@$(MAKE) --no-print-directory run-tests
+	@$(MAKE) run-tests
 
-run-tests: all $(BUILD)/unit-tests
+$(call objects,tests/servers/faulty_server.cpp): private CXXFLAGS += -O0
+$(BUILD)/faulty-server: $(call objects,tests/servers/faulty_server.cpp)
+	$(link)
+
+run-tests: all $(BUILD)/unit-tests $(BUILD)/faulty-server
 	@BUILD=$(BUILD) tests/run
 
 demo:
 	@.ci/packages install build draw
-	@$(MAKE) --no-print-directory all
+	@$(MAKE) all
 	@PATH="$(abspath $(BUILD))/bin:$$PATH" examples/demo.sh $(BUILD)/demo
 
 lint: $(EMBEDDED)
 	@.ci/packages install build draw test lint
-	@$(MAKE) --no-print-directory tools $(BUILD)/write-shaders
+	@$(MAKE) tools $(BUILD)/write-shaders
 	@BUILD=$(BUILD) .ci/lint $(LANGUAGE) -Itests
 
 format:
-	@find src cmd tests -name '*.cpp' -o -name '*.h' | xargs clang-format-16 -i
+	@find src cmd tests examples -name '*.cpp' -o -name '*.h' | xargs clang-format-16 -i
 
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(call objects,$(SOURCES) $(COMMANDS) $(TESTS) $(BENCHES)))
+include examples/web/web.mk
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -33,7 +33,7 @@ if [ ! -d "$folder/$package" ]; then
   fi
   dpkg-deb -x ./*.deb files
   find files -name data.tar.gz -exec tar -xzf {} -C files \;
-  mv -T files "$folder/$package"
+  mv -T files "$folder/$package" 2>/dev/null || [ -d "$folder/$package" ] # another run was faster
 fi
 
 [ -e "$folder/$package/$path" ] || { echo "$package has no $path" >&2; exit 2; }

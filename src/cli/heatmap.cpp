@@ -29,14 +29,14 @@ double percentile_99(std::vector<float> errors) {
 double write_picture(const Image& reference, const Image& test, std::optional<double> red_at,
                      Output& output) {
   const std::vector<float> errors = pixel_errors(reference, test);
-  const double top = red_at.value_or(std::max(1.0f, std::ranges::max(errors)));
+  const double reddest = red_at.value_or(std::max(1.0f, std::ranges::max(errors)));
   Image picture(reference.width, reference.height, 3);
   for (size_t pixel = 0; pixel < errors.size(); ++pixel) {
-    const Rgba color = heat(errors[pixel] / top);
+    const Rgba color = heat(errors[pixel] / reddest);
     std::copy_n(&color[0], 3, &picture.pixels[3 * pixel]);
   }
   output.sink().write(encode_png(picture, PngEffort::fast));
-  return top;
+  return reddest;
 }
 
 }  // namespace
@@ -67,16 +67,16 @@ void Heatmap::write(const Operand& reference, const Operand& test, bool absolute
   const double unit = absolute ? 1 : reference.diagonal;
   for (float& error : errors) error = static_cast<float>(error / unit);
   constexpr double rounding = 1e-6;  // of the diagonal; equal models should be all blue
-  const double top =
+  const double reddest =
       red_at_.value_or(std::max(percentile_99(errors), rounding * reference.diagonal / unit));
-  figures["heatmap_max"] = top;
+  figures["heatmap_max"] = reddest;
 
   Mesh map;
   map.origin = shown.origin;
   map.positions = shown.positions;
   map.triangles = shown.triangles;
   if (shown.is_cloud()) map.normals = shown.normals;
-  for (const float error : errors) map.colors.push_back(heat(error / top));
+  for (const float error : errors) map.colors.push_back(heat(error / reddest));
   const std::string format = format_by_extension(path_);
   if (format == "ply")
     map.scalars.push_back({"error", Scalar::Type::f32, {errors.begin(), errors.end()}});

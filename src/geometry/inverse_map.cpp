@@ -25,7 +25,7 @@ constexpr double margin = 1e-6;
 constexpr double least_area = 1e-30;
 
 // A triangle in the frame of one face.
-struct Piece {
+struct Shard {
   uint32_t face;
   uint32_t triangle;
   Layout layout;
@@ -100,46 +100,46 @@ bool crosses_edge(const Layout& layout, uint32_t edge) {
 }
 
 // Spreads from the face under the triangle's centre, across the edges that the triangle crosses.
-void add_pieces(const Domain& domain, const Mesh& mesh, uint32_t t, std::vector<Piece>& pieces) {
+void add_pieces(const Domain& domain, const Mesh& mesh, uint32_t t, std::vector<Shard>& shards) {
   const auto mapped = map_triangle(domain, mesh.parameterization->points, mesh.triangles[t]);
   if (!mapped || signed_area(mapped->layout) < least_area) refuse("folds or tears the mesh");
   const Layout& layout = mapped->layout;
   const auto [centre, motion] = domain.walk({mapped->face, layout[mapped->corner]},
                                             (layout[0] + layout[1] + layout[2]) / 3.0);
-  const size_t first = pieces.size();
-  pieces.push_back({centre.face, t, moved(layout, motion)});
-  for (size_t i = first; i < pieces.size(); ++i) {
+  const size_t first = shards.size();
+  shards.push_back({centre.face, t, moved(layout, motion)});
+  for (size_t i = first; i < shards.size(); ++i) {
     if (i - first == most_faces_under_a_triangle) refuse("folds or tears the mesh");
     for (uint32_t k = 0; k < 3; ++k) {
-      if (!crosses_edge(pieces[i].layout, k)) continue;
-      const uint32_t half_edge = 3 * pieces[i].face + k;
-      const Piece next{face_of(domain.twins[half_edge]), t,
-                       moved(pieces[i].layout, domain.across(half_edge))};
-      const auto is_next = [&](const Piece& piece) {
-        return piece.face == next.face && glm::distance(piece.layout[0], next.layout[0]) < margin &&
-               glm::distance(piece.layout[1], next.layout[1]) < margin;
+      if (!crosses_edge(shards[i].layout, k)) continue;
+      const uint32_t half_edge = 3 * shards[i].face + k;
+      const Shard next{face_of(domain.twins[half_edge]), t,
+                       moved(shards[i].layout, domain.across(half_edge))};
+      const auto is_next = [&](const Shard& shard) {
+        return shard.face == next.face && glm::distance(shard.layout[0], next.layout[0]) < margin &&
+               glm::distance(shard.layout[1], next.layout[1]) < margin;
       };
-      if (std::none_of(pieces.data() + first, pieces.data() + pieces.size(), is_next)) {
-        pieces.push_back(next);
+      if (std::none_of(shards.data() + first, shards.data() + shards.size(), is_next)) {
+        shards.push_back(next);
       }
     }
   }
 }
 
-std::vector<std::vector<Piece>> pieces_by_face(const Domain& domain, const Mesh& mesh) {
-  std::vector<std::vector<Piece>> by_face(domain.faces.size());
+std::vector<std::vector<Shard>> shards_by_face(const Domain& domain, const Mesh& mesh) {
+  std::vector<std::vector<Shard>> by_face(domain.faces.size());
   constexpr size_t grain = 4096;
-  std::vector<std::vector<Piece>> blocks(mesh.triangles.size() / grain + 1);
+  std::vector<std::vector<Shard>> blocks(mesh.triangles.size() / grain + 1);
   const auto area = parallel_sum<double>(
       mesh.triangle_count(),
       [&](uint32_t t) {
-        std::vector<Piece>& pieces = blocks[t / grain];
-        add_pieces(domain, mesh, t, pieces);
-        return signed_area(pieces.back().layout);
+        std::vector<Shard>& shards = blocks[t / grain];
+        add_pieces(domain, mesh, t, shards);
+        return signed_area(shards.back().layout);
       },
       grain);
-  for (std::vector<Piece>& block : blocks) {
-    for (const Piece& piece : std::exchange(block, {})) by_face[piece.face].push_back(piece);
+  for (std::vector<Shard>& block : blocks) {
+    for (const Shard& shard : std::exchange(block, {})) by_face[shard.face].push_back(shard);
   }
   // Points in floats are exact in doubles, so the triangles of a whole map tile almost perfectly.
   if (std::abs(area - static_cast<double>(by_face.size())) > 1e-3) {
@@ -152,15 +152,15 @@ class FaceGrid {
  public:
   FaceGrid() = default;
 
-  explicit FaceGrid(std::span<const Piece> pieces) : side_(choose_side(pieces)) {
+  explicit FaceGrid(std::span<const Shard> shards) : side_(choose_side(shards)) {
     starts_.assign(size_t{side_} * side_ + 1, 0);
-    for (const Piece& piece : pieces) {
-      for_each_cell(piece.layout, [&](uint32_t cell) { ++starts_[cell]; });
+    for (const Shard& shard : shards) {
+      for_each_cell(shard.layout, [&](uint32_t cell) { ++starts_[cell]; });
     }
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     listed_.resize(starts_.back());
-    inverses_.reserve(pieces.size());
-    for (const auto& [face, triangle, p] : pieces) {
+    inverses_.reserve(shards.size());
+    for (const auto& [face, triangle, p] : shards) {
       const auto index = static_cast<uint32_t>(inverses_.size());
       for_each_cell(p, [&](uint32_t cell) { listed_[--starts_[cell]] = index; });
       const dvec2 a = (p[1] - p[0]) / signed_area(p);
@@ -197,13 +197,13 @@ class FaceGrid {
 
  private:
   // About a cell for each triangle; fewer where long triangles would each cross many.
-  static uint32_t choose_side(std::span<const Piece> pieces) {
+  static uint32_t choose_side(std::span<const Shard> shards) {
     constexpr double crossings_for_each = 8;
     double length = 1;
-    for (const auto& [face, triangle, p] : pieces) {
+    for (const auto& [face, triangle, p] : shards) {
       length += std::max(glm::distance(p[0], p[1]), glm::distance(p[0], p[2]));
     }
-    const auto count = static_cast<double>(pieces.size());
+    const auto count = static_cast<double>(shards.size());
     return 1 + static_cast<uint32_t>(
                    std::min(std::sqrt(2 * count), crossings_for_each * count / length));
   }
@@ -245,11 +245,11 @@ struct InverseMap::Index {
 
 InverseMap::InverseMap(const Mesh& mesh) {
   AQP_ASSERT(mesh.parameterization);
-  std::vector<std::vector<Piece>> pieces = pieces_by_face(checked_domain(mesh), mesh);
+  std::vector<std::vector<Shard>> shards = shards_by_face(checked_domain(mesh), mesh);
   auto index = std::make_unique<Index>();
-  index->grids.resize(pieces.size());
+  index->grids.resize(shards.size());
   parallel_for(
-      pieces.size(), [&](size_t f) { index->grids[f] = FaceGrid(std::exchange(pieces[f], {})); },
+      shards.size(), [&](size_t f) { index->grids[f] = FaceGrid(std::exchange(shards[f], {})); },
       1);
   index_ = std::move(index);
 }

@@ -9,20 +9,20 @@ namespace aqp {
 namespace {
 
 // A point on a shell, from which a ray runs along +x.
-struct Probe {
+struct ShellProbe {
   dvec3 point{0};
   uint32_t shell = none;
 };
 
-std::vector<Probe> probes_by_height(const Mesh& mesh, const Components& components) {
-  std::vector<Probe> probes(components.count);
+std::vector<ShellProbe> probes_by_height(const Mesh& mesh, const Components& components) {
+  std::vector<ShellProbe> probes(components.count);
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
     const uint32_t shell = components.of_triangle[t];
     if (probes[shell].shell != none) continue;
     probes[shell] = {interpolate(mesh, mesh.positions, {t, vec2(1.0f / 3)}), shell};
   }
   std::sort(probes.begin(), probes.end(),
-            [](const Probe& a, const Probe& b) { return a.point.y < b.point.y; });
+            [](const ShellProbe& a, const ShellProbe& b) { return a.point.y < b.point.y; });
   return probes;
 }
 
@@ -50,7 +50,7 @@ bool could_enclose(const Shell& outer, const Shell& inner) {
 // For each shell, the largest that encloses it, or else itself.
 std::vector<uint32_t> find_outermost(const Mesh& mesh, const Components& components,
                                      std::span<const Shell> shells) {
-  const std::vector<Probe> probes = probes_by_height(mesh, components);
+  const std::vector<ShellProbe> probes = probes_by_height(mesh, components);
   std::map<std::pair<uint32_t, uint32_t>, uint32_t> crossings;
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
     const uint32_t outer = components.of_triangle[t];
@@ -58,7 +58,7 @@ std::vector<uint32_t> find_outermost(const Mesh& mesh, const Components& compone
     const auto [bottom, top] =
         std::minmax({mesh.positions[a].y, mesh.positions[b].y, mesh.positions[c].y});
     auto probe = std::lower_bound(probes.begin(), probes.end(), bottom,
-                                  [](const Probe& p, double y) { return p.point.y < y; });
+                                  [](const ShellProbe& p, double y) { return p.point.y < y; });
     for (; probe != probes.end() && probe->point.y < top; ++probe) {
       if (could_enclose(shells[outer], shells[probe->shell]) &&
           ray_crosses(mesh, mesh.triangles[t], probe->point)) {

@@ -20,8 +20,8 @@ test_sizes_and_errors_are_no_worse_than_the_table() {
       [ -e "$mapped" ] || aqp-reconstruct -q "$source" | aqp-param -q -o "$mapped"
       input=$mapped
     fi
-    # The command may be a pipeline, to measure a coarse level.
-    bash -o pipefail -c "$command" <"$input" >packed
+    # The command may be a pipeline, to measure a coarse level. Its decoder then stops reading.
+    bash -c "$command" <"$input" >packed
     gates=(--max-bytes "$(allowing "$bytes" 1.04)" --max-rms "$(allowing "$rms" 1.06)")
     gates+=(--max-hausdorff "$(allowing "$hausdorff" 1.5)")
     [ -z "${RECORD:-}" ] || gates=()

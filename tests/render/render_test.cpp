@@ -42,7 +42,7 @@ Image picture_of(const Mesh& mesh, Shade shade = Shade::color, ViewAngles angles
 }
 
 // Framed by the unit box, as if that were its source's.
-Image framed(std::variant<Mesh, PatchModel> content, const Style& style,
+Image framed(Content content, const Style& style,
              const Camera& camera = camera_at(unit_box)) {
   return picture_of({"", 0, {dvec3(0), unit_box.lo, unit_box.hi}, std::move(content)}, style,
                     camera);
