@@ -1,7 +1,4 @@
-#include "cli/frame_output.h"
-#include "cli/model_input.h"
-#include "cli/picture_options.h"
-#include "render/render.h"
+#include "cli/picture_input.h"
 
 int main(int argc, char** argv) {
   using namespace aqp;
@@ -9,15 +6,10 @@ int main(int argc, char** argv) {
                  "aqp-render scan.aqp > thumb.png");
   cli::PictureOptions pictures(tool);
   cli::FrameOutput output(tool);
-  cli::ModelInput input(tool);
+  cli::PictureInput input(tool);
   return tool.run(argc, argv, [&] {
     pictures.prepare();
     output.prepare(pictures.is_sequence());
-    Renderer renderer(pictures.pixel_count());
-    const auto cameras = [&](const SourceInfo& source) { return pictures.cameras(source); };
-    const Model model = input.read(detail_for(cameras, pictures.style()));
-    renderer.render(model, cameras(model.source), pictures.style(), pictures.background(),
-                    tool.report(), [&](const Frame& frame) { output.write(frame); });
-    output.finish(renderer.name());
+    input.draw(pictures, output);
   });
 }

@@ -1,5 +1,6 @@
 #include "apo/decoder.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/error.h"
@@ -16,18 +17,18 @@ struct BitsIn {
   int integer(IntegerModel& model, int /*unknown*/) { return model.decode(decoder); }
 };
 
+}  // namespace
+
 Bytes read_first_chunk(ContainerReader& reader) {
-  if (const int version = reader.header().version; version != format_version) {
-    fail(Fault::unsupported, ".apo version {} is unknown, and we read {}; use a newer aqp", version,
-         format_version);
-  }
-  if (reader.index().empty() || reader.index()[0].label != ChunkLabel{root_chunk}) {
-    fail(Fault::corrupt, "the first chunk is not the root; the file is damaged");
-  }
-  return reader.read_first();
+  return reader.read_first(".apo", format_version, {root_chunk});
 }
 
-}  // namespace
+std::vector<uint32_t> chunks_down_to(const ContainerHead& head, int level) {
+  std::vector<uint32_t> chunks = head.later_chunks(chunk_kind);
+  const auto is_deeper = [&](uint32_t chunk) { return head.index[chunk].label.level > level; };
+  chunks.erase(std::ranges::find_if(chunks, is_deeper), chunks.end());
+  return chunks;
+}
 
 void Decoder::add(std::span<const Chunk> chunks) {
   while (!chunks.empty()) {
@@ -49,6 +50,11 @@ void Decoder::add(std::span<const Chunk> chunks) {
   }
 }
 
+void Decoder::require_complete() const {
+  if (!is_complete())
+    fail(Fault::corrupt, "the index lacks a part of the tree; the file is damaged");
+}
+
 Part Decoder::decode(size_t part, ByteSpan payload) const {
   if (payload.size() < refiner_.least_bytes(part)) {
     fail(Fault::corrupt, "a part of the tree is too short for its nodes; the file is damaged");
@@ -66,24 +72,18 @@ OctreeModel read_model(ContainerReader& reader, const ReadLimits& limits, Report
   Decoder decoder(read_first_chunk(reader));
   const int last_level = std::min(limits.level.value_or(deepest_level),
                                   decoder.model().level_under(limits.smallest_detail));
+  const std::vector<uint32_t> chunks = chunks_down_to(reader.head(), last_level);
+  const bool has_enough = chunks.size() < reader.head().later_chunks(chunk_kind).size();
+  reader.expect(chunks);
   std::vector<Chunk> batch;
-  bool has_enough = false;
-  for (size_t i = 1; i < reader.index().size() && !reader.cut_at(); ++i) {
-    const ChunkLabel& label = reader.index()[i].label;
-    if (label.optional) continue;
-    if (chunk_kind(label.kind).empty()) {
-      fail(Fault::unsupported, "chunk kind {} is unknown; use a newer aqp", label.kind);
-    }
-    has_enough = label.level > last_level;
-    if (has_enough) break;
-    if (std::optional<Bytes> payload = reader.read(i))
-      batch.push_back({label, std::move(*payload)});
+  for (const uint32_t chunk : chunks) {
+    std::optional<Bytes> payload = reader.read(chunk);
+    if (!payload) break;
+    batch.push_back({reader.index()[chunk].label, std::move(*payload)});
     if (batch.size() == batch_size) decoder.add(std::exchange(batch, {}));
   }
   decoder.add(batch);
-  if (!has_enough && !reader.cut_at() && !decoder.is_complete()) {
-    fail(Fault::corrupt, "the index lacks a part of the tree; the file is damaged");
-  }
+  if (!has_enough && !reader.cut_at()) decoder.require_complete();
   report.figure("levels_read", decoder.model().arrivals.back().level);
   if (has_enough && !limits.level) reader.pass_rest();
   reader.finish(report, has_enough);

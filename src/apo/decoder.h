@@ -18,6 +18,8 @@ class Decoder {
   const OctreeModel& model() const { return refiner_.model(); }
   OctreeModel finish() && { return std::move(refiner_).finish(); }
   bool is_complete() const { return refiner_.is_complete(); }
+  // Once it has had all the chunks of a file.
+  void require_complete() const;
 
   // Takes the next chunk, or the next few; those of one level are decoded side by side.
   void add(const Chunk& chunk) { add({&chunk, 1}); }
@@ -28,6 +30,10 @@ class Decoder {
 
   Refiner refiner_;
 };
+
+// What a Decoder is made from, and those that it then takes to reach a level.
+Bytes read_first_chunk(ContainerReader& reader);
+std::vector<uint32_t> chunks_down_to(const ContainerHead& head, int level);
 
 struct ReadLimits {
   std::optional<int> level{};

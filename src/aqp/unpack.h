@@ -3,8 +3,7 @@
 
 #include <optional>
 
-#include "aqp/tile_decoder.h"
-#include "container/reader.h"
+#include "aqp/tile_set.h"
 
 namespace aqp {
 
@@ -16,9 +15,6 @@ struct UnpackOptions {
   // extra detail is reported as a loss.
   bool texture = false;
 };
-
-// Reads the first chunk.
-Root read_root(ContainerReader& reader);
 
 PatchModel unpack_patches(ContainerReader& reader, const UnpackOptions& options, Report& report);
 // Normals are given only if the file stores them.

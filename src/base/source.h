@@ -8,6 +8,13 @@
 
 namespace aqp {
 
+struct ByteRange {
+  uint64_t begin = 0;
+  uint64_t end = 0;
+
+  uint64_t size() const { return end - begin; }
+};
+
 class Source {
  public:
   explicit Source(std::string name) : name_(std::move(name)) {}
@@ -43,6 +50,10 @@ class Source {
   bool at_end() { return peek(1).empty(); }
   // Consumes all that is left. Valid as long as the source.
   ByteSpan take_rest();
+
+  // Says that these will be read next, in order, and what lies between them skipped. A source that
+  // is far away then fetches them together, and nothing else.
+  virtual void expect(std::span<const ByteRange> /*ranges*/) {}
 
  protected:
   // Waits for at least one byte, and returns how many it stored; 0 at the end.

@@ -110,17 +110,8 @@ struct Index {
 };
 
 Index read_index(ContainerReader& container) {
-  if (container.header().version != version) {
-    fail(Fault::unsupported, ".bmt version {} is unknown; use a newer aqp",
-         container.header().version);
-  }
-  if (container.index().empty() || container.index()[0].label != index_label) {
-    fail(Fault::corrupt, "the first chunk is not the index of nodes; the file is damaged");
-  }
-  const std::optional<Bytes> payload = container.read(0);
-  if (!payload) fail(Fault::cut_off, "the file ends within its index of nodes; get more of it");
-
-  ByteReader reader(*payload);
+  const Bytes payload = container.read_first(".bmt", version, index_label);
+  ByteReader reader(payload);
   Index index{read_format(reader), {}};
   index.graph.is_cloud = index.format.is_cloud;
   const auto most = std::min<size_t>(reader.remaining() / least_node_size, none);
@@ -132,20 +123,12 @@ Index read_index(ContainerReader& container) {
   return index;
 }
 
-std::vector<uint32_t> find_chunks(const NodeGraph& graph, std::span<const IndexEntry> entries) {
-  std::vector<uint32_t> chunks;
-  for (uint32_t chunk = 1; chunk < entries.size(); ++chunk) {
-    const ChunkLabel& label = entries[chunk].label;
-    if (chunk_kind(label.kind).empty()) {
-      if (label.optional) continue;
-      fail(Fault::unsupported, "chunk {} is of the unknown kind {}; use a newer aqp", chunk,
-           label.kind);
+std::vector<uint32_t> find_chunks(const NodeGraph& graph, const ContainerHead& head) {
+  std::vector<uint32_t> chunks = head.later_chunks(chunk_kind);
+  for (uint32_t node = 0; node < chunks.size(); ++node) {
+    if (node == graph.nodes.size() || head.index[chunks[node]].label != node_label(graph, node)) {
+      fail(Fault::corrupt, "chunk {} is not the next node; the file is damaged", chunks[node]);
     }
-    const auto node = static_cast<uint32_t>(chunks.size());
-    if (node == graph.nodes.size() || label != node_label(graph, node)) {
-      fail(Fault::corrupt, "chunk {} is not the next node; the file is damaged", chunk);
-    }
-    chunks.push_back(chunk);
   }
   if (chunks.size() != graph.nodes.size()) {
     fail(Fault::corrupt, "node {} has no chunk; the file is damaged", chunks.size());
@@ -196,7 +179,7 @@ Bytes encode_index(const NodeGraph& graph, const NodeFormat& format) {
 
 NodeModel open(ContainerReader& reader, Report& /*report*/) {
   auto [format, graph] = read_index(reader);
-  std::vector<uint32_t> chunks = find_chunks(graph, reader.index());
+  std::vector<uint32_t> chunks = find_chunks(graph, reader.head());
   std::vector<Bytes> payloads(chunks.size());
   return {std::move(graph), std::make_shared<Decoder>(std::move(format)), std::move(chunks),
           std::move(payloads)};
@@ -204,7 +187,7 @@ NodeModel open(ContainerReader& reader, Report& /*report*/) {
 
 void inspect(ContainerReader& reader, Report& facts) {
   const auto [format, graph] = read_index(reader);
-  const std::vector<uint32_t> chunks = find_chunks(graph, reader.index());
+  const std::vector<uint32_t> chunks = find_chunks(graph, reader.head());
   const NodeCut all(graph.nodes.size(), true);
   int levels = 0;
   uint64_t stored = 0, coarsest_bytes = 0;
@@ -213,7 +196,7 @@ void inspect(ContainerReader& reader, Report& facts) {
     const IndexEntry& entry = reader.index()[chunks[n]];
     levels = std::max(levels, node.level + 1);
     stored += node.primitives();
-    if (node.parents.empty()) coarsest_bytes = entry.offset + entry.size + checksum_size;
+    if (node.parents.empty()) coarsest_bytes = entry.range().end;
   }
   facts.figure("levels", levels);
   facts.figure("nodes", graph.nodes.size());

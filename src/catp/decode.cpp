@@ -80,34 +80,11 @@ struct Contents {
   std::vector<uint32_t> chunks;  // for each diamond
 };
 
-std::vector<uint32_t> node_chunks(std::span<const IndexEntry> entries) {
-  std::vector<uint32_t> chunks;
-  for (uint32_t chunk = 1; chunk < entries.size(); ++chunk) {
-    const ChunkLabel& label = entries[chunk].label;
-    if (!chunk_kind(label.kind).empty()) {
-      chunks.push_back(chunk);
-    } else if (!label.optional) {
-      fail(Fault::unsupported, "chunk {} is of the unknown kind {}; use a newer aqp", chunk,
-           label.kind);
-    }
-  }
-  return chunks;
-}
-
 Contents read_contents(ContainerReader& reader) {
-  if (reader.header().version != version) {
-    fail(Fault::unsupported, ".catp version {} is unknown; use a newer aqp",
-         reader.header().version);
-  }
+  const Bytes payload = reader.read_first(".catp", version, index_label);
   const std::vector<IndexEntry>& entries = reader.index();
-  if (entries.empty() || entries[0].label != index_label) {
-    fail(Fault::corrupt, "the first chunk is not the index of diamonds; the file is damaged");
-  }
-  const std::optional<Bytes> payload = reader.read(0);
-  if (!payload) fail(Fault::cut_off, "the file ends within its index of diamonds; get more of it");
-
-  std::vector<uint32_t> chunks = node_chunks(entries);
-  Index index = decode_index(*payload, chunks.size());
+  std::vector<uint32_t> chunks = reader.head().later_chunks(chunk_kind);
+  Index index = decode_index(payload, chunks.size());
   for (size_t n = 0; n < chunks.size(); ++n) {
     if (entries[chunks[n]].label != node_label(index.diamonds[n])) {
       fail(Fault::corrupt, "chunk {} is not the next node; the file is damaged", chunks[n]);

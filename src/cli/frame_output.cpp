@@ -35,7 +35,7 @@ void FrameOutput::write(const Frame& frame) {
   costs_.push_back(frame.cost);
 }
 
-void FrameOutput::finish(const std::string& renderer) {
+void FrameOutput::finish(const std::string& renderer, const std::optional<StreamCost>& stream) {
   Json frames = Json::array();
   uint64_t most_triangles = 0;
   for (const FrameCost& cost : costs_) {
@@ -48,6 +48,11 @@ void FrameOutput::finish(const std::string& renderer) {
                       {"triangles", cost.drawn.triangles},
                       {"points", cost.drawn.points}});
     if (cost.resident_bytes) frames.back()["resident_bytes"] = *cost.resident_bytes;
+    if (cost.arrived) {
+      frames.back().update({{"seconds", cost.arrived->seconds},
+                            {"bytes", cost.arrived->bytes},
+                            {"refined", cost.arrived->is_refined}});
+    }
   }
   Report& report = tool_.report();
   report.figure("renderer", renderer);
@@ -55,7 +60,18 @@ void FrameOutput::finish(const std::string& renderer) {
   report.figure("triangles", most_triangles);
   report.figure("output_bytes", bytes_);
   if (!timings_) return;
-  timings_->sink().write(to_text({{"renderer", renderer}, {"frames", frames}}));
+  Json timings = {{"renderer", renderer}};
+  if (stream) {
+    timings.update(
+        {{"bytes", stream->bytes},
+         {"requests", stream->requests},
+         {"first_frame_bytes", stream->first_frame_bytes},
+         {"first_frame_seconds", stream->first_frame_seconds},
+         {"transfer_seconds", stream->transfer_seconds},
+         {"refined_seconds", stream->refined_seconds ? Json(*stream->refined_seconds) : Json()}});
+  }
+  timings["frames"] = frames;
+  timings_->sink().write(to_text(timings));
   timings_->commit();
 }
 

@@ -19,7 +19,7 @@ class FrameOutput {
   // appears when it is whole, or down a stream, one PNG after another.
   void prepare(bool is_sequence);
   void write(const Frame& frame);
-  void finish(const std::string& renderer);
+  void finish(const std::string& renderer, const std::optional<StreamCost>& stream);
 
  private:
   Tool& tool_;

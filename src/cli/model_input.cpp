@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "bmt/nexus/index.h"
-#include "container/reader.h"
+#include "model/codecs.h"
 
 namespace aqp::cli {
 
@@ -46,11 +46,7 @@ PagedMesh ModelInput::read_paged_mesh(const Paging& paging) {
 }
 
 void ModelInput::record(const Model& model) {
-  Report& report = tool_.report();
-  report.figure("input_format", model.format);
-  report.figure("input_bytes", model.bytes);
-  report.figure("input_vertices", model.source.vertices);
-  report.figure("input_triangles", model.source.triangles);
+  report_input(tool_.report(), model.format, model.bytes, model.source);
 }
 
 Model ModelInput::read(const std::string& path, const Detail& detail) {

@@ -1,5 +1,7 @@
 #include "cli/picture_options.h"
 
+#include "render/names.h"
+
 namespace aqp::cli {
 namespace {
 
@@ -38,17 +40,10 @@ PictureOptions::PictureOptions(Tool& tool) : tool_(tool) {
                    angles_ = {degrees[0], degrees[1]};
                  });
   options.number("--zoom Z", "magnify the framed model Z times", lens_.zoom, least_zoom, most_zoom);
-  options.choice("--up", "the model's vertical axis (default y)", lens_.up,
-                 {{"x", UpAxis::x}, {"y", UpAxis::y}, {"z", UpAxis::z}});
+  options.choice("--up", "the model's vertical axis (default y)", lens_.up, up_axis_names);
   options.custom("--background COLOR", "transparent (the default) or #RRGGBB",
                  [this](const std::string& text) { background_ = parse_background(text); });
-  options.choice("--shade", "what to show (default color)", style_.shade,
-                 {{"color", Shade::color},
-                  {"clay", Shade::clay},
-                  {"normals", Shade::normals},
-                  {"patches", Shade::patches},
-                  {"levels", Shade::levels},
-                  {"facing", Shade::facing}});
+  options.choice("--shade", "what to show (default color)", style_.shade, shade_names);
   options.number("--tolerance PX",
                  "refine until what is missing looks this small (default 1, .aqp 4; 0: fully)",
                  style_.target.tolerance, 0, 1e9);

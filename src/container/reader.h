@@ -2,66 +2,57 @@
 
 #include <optional>
 
-#include "base/report.h"
-#include "base/source.h"
-#include "container/container.h"
+#include "base/range_reader.h"
+#include "container/head.h"
 
 namespace aqp {
 
-// Also true of a cut-off magic number, so that the error is the right one.
-bool is_container(Source& source);
-
-struct IndexEntry {
-  ChunkLabel label;
-  uint64_t offset = 0;  // in the file
-  uint64_t size = 0;    // of the payload, which its checksum follows
+struct ReadChunk {
+  uint32_t chunk;  // its place in the index
+  Bytes payload;   // which has passed its checksum
 };
 
 // Reads the head at once, and then only the chunks that are asked for.
-class ContainerReader {
+class ContainerReader : private RangeReader {
  public:
   // With `partial`, a file that ends early is one whose later chunks are absent.
-  ContainerReader(Source& source, bool partial);
+  ContainerReader(Source& source, bool partial)
+      : ContainerReader(source, ContainerHead::read(source), partial) {}
 
-  const Header& header() const { return header_; }
-  const std::vector<IndexEntry>& index() const { return index_; }
-  uint64_t head_size() const { return head_size_; }
-  // Of the whole file, as the index has it.
-  uint64_t file_size() const { return file_size_; }
+  const ContainerHead& head() const { return head_; }
+  const Header& header() const { return head_.header; }
+  const std::vector<IndexEntry>& index() const { return head_.index; }
+  uint64_t head_size() const { return head_.size; }
+  uint64_t file_size() const { return head_.file_size; }
 
+  // Says which chunks will be read next, in order, so that a server is asked for them together.
+  void expect(std::span<const uint32_t> chunks);
+  // The same, of those from the next up to `end`.
+  void expect_until(size_t end);
+
+  // What a codec reads first, once the file has proved to be of its `version`. Without that chunk
+  // there is no model, so not even a partial file may lack it.
+  Bytes read_first(std::string_view extension, uint8_t version, const ChunkLabel& label);
   // The checked payload of a chunk; those before it can no longer be read. Nothing if the file is
   // partial and ends too soon.
   std::optional<Bytes> read(size_t chunk);
-  // Of the first chunk, without which there is no model: not even a partial file may lack it.
-  Bytes read_first();
-  // Passes over all that is left, unchecked: a seek in a file, and no broken pipe for its writer.
-  void pass_rest();
   // The first that can still be read.
   size_t next_chunk() const { return next_chunk_; }
 
-  // Where the file ended, if a read has met its end.
-  std::optional<uint64_t> cut_at() const { return cut_at_; }
-  bool is_partial() const { return partial_; }
-  // How much of the file is sure to exist: enough to bear out a count before reserving for it.
-  uint64_t known_bytes() const { return source_.position() + source_.known_remaining(); }
-
-  // Call it after the last read. Told where to stop, a tool stops there, as head(1) does. Otherwise
-  // it goes to the end even past chunks that are of no use, so that a cut-off file is noticed and
-  // the writer of a pipe is not killed. Nothing may follow the last chunk.
-  void finish(Report& report, bool stops_early = false);
+  using RangeReader::cut_at;
+  using RangeReader::is_partial;
+  using RangeReader::known_bytes;
+  using RangeReader::pass_rest;
+  void finish(Report& report, bool stops_early = false) {
+    RangeReader::finish(report, stops_early);
+  }
 
  private:
-  void parse_head(ByteReader body);
+  ContainerReader(Source& source, ContainerHead head, bool partial)
+      : RangeReader(source, head.file_size, partial), head_(std::move(head)) {}
 
-  Source& source_;
-  bool partial_;
-  Header header_;
-  std::vector<IndexEntry> index_;
-  uint64_t head_size_ = 0;
-  uint64_t file_size_ = 0;
-  uint32_t head_checksum_ = 0;
+  ContainerHead head_;
   size_t next_chunk_ = 0;
-  std::optional<uint64_t> cut_at_;
 };
 
 }  // namespace aqp

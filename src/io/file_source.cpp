@@ -11,6 +11,8 @@
 #include <zlib.h>
 
 #include "base/error.h"
+#include "io/remote_source.h"
+#include "io/wires.h"
 
 namespace aqp {
 namespace {
@@ -18,7 +20,7 @@ namespace {
 class FileSource final : public Source {
  public:
   explicit FileSource(const std::string& path)
-      : Source(path == "-" ? "standard input" : path),
+      : Source(source_name(path)),
         descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
     if (descriptor_ < 0) fail_to_read(errno);
   }
@@ -111,14 +113,22 @@ class GzipSource final : public Source {
 
 }  // namespace
 
+std::string source_name(const std::string& path) {
+  return path == "-" ? "standard input" : is_url(path) ? url_name(path) : path;
+}
+
 std::unique_ptr<Source> open_raw_source(const std::string& path) {
+  if (is_url(path)) return make_remote_source(open_download(path), source_name(path));
   return std::make_unique<FileSource>(path);
 }
 
+std::unique_ptr<Source> undo_gzip(std::unique_ptr<Source> source) {
+  if (starts_gzip_member(*source)) return std::make_unique<GzipSource>(std::move(source));
+  return source;
+}
+
 std::unique_ptr<Source> open_source(const std::string& path) {
-  auto file = open_raw_source(path);
-  if (starts_gzip_member(*file)) return std::make_unique<GzipSource>(std::move(file));
-  return file;
+  return undo_gzip(open_raw_source(path));
 }
 
 }  // namespace aqp

@@ -65,7 +65,15 @@ const CodecEntry& find_codec(Codec id) {
   for (const CodecEntry& codec : codecs) {
     if (codec.id == id) return codec;
   }
-  fail(Fault::unsupported, "codec {} is unknown; use a newer aqp", static_cast<int>(id));
+  fail_unknown(id);
+}
+
+void report_input(Report& report, std::string_view format, uint64_t bytes,
+                  const SourceInfo& source) {
+  report.figure("input_format", format);
+  report.figure("input_bytes", bytes);
+  report.figure("input_vertices", source.vertices);
+  report.figure("input_triangles", source.triangles);
 }
 
 }  // namespace aqp

@@ -14,11 +14,14 @@ struct CodecEntry {
   Content (*decode)(ContainerReader& reader, const Detail& detail, Report& report);
   // Gives `facts` the figures that aqp-info shows. It may read the first chunk, and no other.
   void (*inspect)(ContainerReader& reader, Report& facts);
-  // Empty for a kind that it does not know.
-  std::string_view (*chunk_kind)(uint32_t kind);
+  KindNamer chunk_kind;
 };
 
 // Throws Fault::unsupported for a codec that we do not know.
 const CodecEntry& find_codec(Codec id);
+
+// Tells --stats of a tool's input.
+void report_input(Report& report, std::string_view format, uint64_t bytes,
+                  const SourceInfo& source);
 
 }  // namespace aqp

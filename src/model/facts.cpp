@@ -86,6 +86,7 @@ Json container_facts(ContainerReader& reader, bool list_chunks, Report& report) 
   add_source(facts, header.source, reader.file_size());
 
   size_t checked = reader.next_chunk();
+  reader.expect_until(reader.index().size());
   while (checked < reader.index().size() && reader.read(checked)) ++checked;
   reader.finish(report);
   facts["head_bytes"] = reader.head_size();

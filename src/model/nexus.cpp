@@ -11,6 +11,7 @@ namespace {
 // Returns those that were there.
 std::span<const uint32_t> load_nexus_nodes(nexus::Reader& reader, std::span<const uint32_t> nodes,
                                            NodeModel& model) {
+  reader.expect(nodes);
   for (size_t i = 0; i < nodes.size(); ++i) {
     std::optional<Bytes> payload = reader.read_node(nodes[i]);
     if (!payload) return nodes.first(i);
@@ -35,6 +36,7 @@ Model open_nexus(Source& source, bool partial, const Detail& detail, Report& rep
   // Textures follow all the nodes, which must wait for them.
   const bool loads_first = needs_ancestors || reader.index().signature.has_uvs;
   if (loads_first) reader.read_textures(load_nexus_nodes(reader, needed, model));
+  if (!loads_first) reader.expect(needed);
   if (needs_ancestors) cut = loaded_cut(model);
 
   const auto payload_of = [&](uint32_t n) {

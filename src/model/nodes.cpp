@@ -49,16 +49,28 @@ void assemble_nodes(const NodeModel& model, const NodeCut& cut, Assembler& assem
   }
 }
 
+// Tells the reader of the nodes that `is_needed`.
+void expect_nodes(const NodeModel& model, ContainerReader& reader,
+                  const std::function<bool(uint32_t)>& is_needed) {
+  std::vector<uint32_t> chunks;
+  for (uint32_t n = 0; n < model.chunks.size(); ++n) {
+    if (is_needed(n)) chunks.push_back(model.chunks[n]);
+  }
+  reader.expect(chunks);
+}
+
 void load_payloads(NodeModel& model, ContainerReader& reader, const NodeCut& cut) {
   model.payloads.resize(cut.size());
+  const auto is_needed = [&](uint32_t n) { return cut[n] && !model.has(n); };
+  expect_nodes(model, reader, is_needed);
   for (uint32_t n = 0; n < cut.size(); ++n) {
-    if (!cut[n] || model.graph.nodes[n].primitives() == 0) continue;
+    if (!is_needed(n)) continue;
     std::optional<Bytes> payload = reader.read(model.chunks[n]);
     if (!payload) {
       if (drawn_primitives(model.graph, loaded_cut(model)) != 0) return;
       const IndexEntry& entry = reader.index()[model.chunks[n]];
       fail(Fault::cut_off, "byte {}: cut off in the first node; even --partial needs {} bytes",
-           *reader.cut_at(), entry.offset + entry.size + checksum_size);
+           *reader.cut_at(), entry.range().end);
     }
     if (payload->empty()) fail(Fault::corrupt, "node {} is empty; the file is damaged", n);
     model.payloads[n] = std::move(*payload);
@@ -99,6 +111,10 @@ Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detai
   if (loads_first) {
     load_payloads(model, reader, cut);
     cut = loaded_cut(model);
+  } else {
+    expect_nodes(model, reader, [&](uint32_t n) {
+      return cut[n] && drawn_primitives(model.graph.nodes[n], cut) != 0;
+    });
   }
   if (detail.keep_structure) {
     reader.finish(report, stops_early);

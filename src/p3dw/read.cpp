@@ -4,39 +4,20 @@
 #include "p3dw/decoder.h"
 
 namespace aqp::p3dw {
-namespace {
 
-// The number of each level's chunk.
-std::vector<size_t> find_level_chunks(const ContainerReader& reader) {
-  const uint8_t version = reader.header().version;
-  if (version != format_version) {
-    fail(Fault::unsupported, "p3dw version {} is unknown, and we read {}; use a newer aqp", version,
-         format_version);
-  }
-  std::vector<size_t> chunks;
-  for (size_t chunk = 0; chunk < reader.index().size(); ++chunk) {
-    const ChunkLabel& label = reader.index()[chunk].label;
-    if (label.kind == level_kind) {
-      if (label != label_of(chunks.size())) fail_damaged("the levels are out of order");
-      chunks.push_back(chunk);
-    } else if (!label.optional) {
-      fail(Fault::unsupported, "chunk kind {} is unknown; use a newer aqp", label.kind);
-    }
-  }
-  if (chunks.empty()) fail_damaged("it has no levels");
-  return chunks;
+Bytes read_first_level(ContainerReader& reader) {
+  return reader.read_first(".p3dw", format_version, label_of(0));
 }
 
-Bytes read_first_level(ContainerReader& reader, size_t chunk) {
-  if (std::optional<Bytes> payload = reader.read(chunk)) return std::move(*payload);
-  const IndexEntry& entry = reader.index()[chunk];
-  fail(Fault::cut_off, "byte {}: cut off in the base mesh; even --partial needs {} bytes",
-       *reader.cut_at(), entry.offset + entry.size + checksum_size);
-}
-
-void require_all_levels(const Directory& directory, std::span<const size_t> chunks) {
-  if (directory.levels.size() != chunks.size())
+std::vector<uint32_t> find_refinements(const ContainerHead& head, const Directory& directory) {
+  std::vector<uint32_t> chunks = head.later_chunks(chunk_kind);
+  if (directory.levels.size() != chunks.size() + 1) {
     fail_damaged("the levels are not those of the index");
+  }
+  for (size_t i = 0; i < chunks.size(); ++i) {
+    if (head.index[chunks[i]].label != label_of(i + 1)) fail_damaged("the levels are out of order");
+  }
+  return chunks;
 }
 
 size_t last_wanted_level(const Directory& directory, const ReadOptions& options) {
@@ -50,21 +31,19 @@ size_t last_wanted_level(const Directory& directory, const ReadOptions& options)
   return last;
 }
 
-}  // namespace
-
 Mesh read(ContainerReader& reader, const ReadOptions& options, Report& report) {
-  const std::vector<size_t> chunks = find_level_chunks(reader);
-  Decoder decoder(reader.header().source, read_first_level(reader, chunks[0]));
+  Decoder decoder(reader.header().source, read_first_level(reader));
   const Directory& directory = decoder.directory();
-  require_all_levels(directory, chunks);
+  const std::vector<uint32_t> chunks = find_refinements(reader.head(), directory);
   const size_t last = last_wanted_level(directory, options);
   decoder.reserve(last, reader.known_bytes());
+  reader.expect(std::span(chunks).first(last));
 
   Stage stage(report, "decode");
   for (;;) {
     if (options.take_level) options.take_level(decoder.level(), decoder.mesh());
     if (decoder.level() == last) break;
-    const std::optional<Bytes> payload = reader.read(chunks[decoder.level() + 1]);
+    const std::optional<Bytes> payload = reader.read(chunks[decoder.level()]);
     if (!payload) break;
     decoder.refine(*payload);
     stage.progress(directory.levels[decoder.level()].vertices /
@@ -75,11 +54,10 @@ Mesh read(ContainerReader& reader, const ReadOptions& options, Report& report) {
 }
 
 void inspect(ContainerReader& reader, Report& facts) {
-  const std::vector<size_t> chunks = find_level_chunks(reader);
-  const Bytes payload = read_first_level(reader, chunks[0]);
+  const Bytes payload = read_first_level(reader);
   ByteReader in(payload);
   const Directory directory = read_directory(reader.header().source, in);
-  require_all_levels(directory, chunks);
+  find_refinements(reader.head(), directory);
   facts.figure("profile", directory.profile == Profile::plain ? "plain" : "compact");
   facts.figure("step", directory.grid.step);
   facts.figure("bits", directory.bits);

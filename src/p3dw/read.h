@@ -5,6 +5,7 @@
 
 #include "container/reader.h"
 #include "mesh/mesh.h"
+#include "p3dw/format.h"
 
 namespace aqp::p3dw {
 
@@ -16,6 +17,11 @@ struct ReadOptions {
   // It is given each level, before anything of the next is asked of the reader.
   std::function<void(size_t level, const Mesh& mesh)> take_level{};
 };
+
+// What a Decoder is made from, and the chunks that it then takes, from level 1 on.
+Bytes read_first_level(ContainerReader& reader);
+std::vector<uint32_t> find_refinements(const ContainerHead& head, const Directory& directory);
+size_t last_wanted_level(const Directory& directory, const ReadOptions& options);
 
 // The caller finishes the reader.
 Mesh read(ContainerReader& reader, const ReadOptions& options, Report& report);

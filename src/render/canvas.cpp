@@ -13,14 +13,17 @@ namespace {
 // Small pictures are all edges, and can afford as many samples as the default one has.
 int supersampling_for(ivec2 size, Shade shade) {
   constexpr int affordable_side = 1024;
+  return shade == Shade::facing ? 1 : std::clamp(affordable_side / std::max(size.x, size.y), 2, 4);
+}
+
+int most_supersampling(ivec2 size) {
   const int side = std::max(size.x, size.y);
   const int largest = gl::integer(GL_MAX_RENDERBUFFER_SIZE);
   if (side > largest) {
     fail(Fault::limit, "the GL driver draws at most {} pixels a side; use a smaller --size",
          largest);
   }
-  if (shade == Shade::facing) return 1;
-  return std::min(std::clamp(affordable_side / side, 2, 4), largest / side);
+  return largest / side;
 }
 
 gl::Object attach(GLenum attachment, GLenum format, ivec2 size) {
@@ -41,7 +44,10 @@ double seconds_of(const Work& work) {
 }  // namespace
 
 Canvas::Canvas(ivec2 size, Rgba background, Shade shade)
-    : supersampling_(supersampling_for(size, shade)),
+    : Canvas(size, background, supersampling_for(size, shade)) {}
+
+Canvas::Canvas(ivec2 size, Rgba background, int supersampling)
+    : supersampling_(std::min(supersampling, most_supersampling(size))),
       samples_(size * supersampling_),
       background_(background) {
   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.name());
@@ -61,19 +67,34 @@ Frame Canvas::render(Drawer& drawer, const Camera& camera, const Sphere& frame) 
   cost.resident_bytes = drawer.resident_bytes();
   gl::check();
   cost.draw = seconds_of([&] {
-    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.name());
-    glViewport(0, 0, samples_.x, samples_.y);
-    glDisable(GL_DITHER);
-    glEnable(GL_DEPTH_TEST);
-    const vec4 clear = vec4(background_) / 255.0f;
-    glClearColor(clear.r, clear.g, clear.b, clear.a);
-    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
-    drawer.draw(Scene(camera, frame, supersampling_));
+    draw(drawer, camera, frame);
     glFinish();
   });
   cost.resolve = seconds_of([&] { result.picture = resolve(); });
   gl::check();
   return result;
+}
+
+Primitives Canvas::present(Drawer& drawer, const Camera& camera, const Sphere& frame) const {
+  const Primitives drawn = drawer.select(camera);
+  drawer.upload();
+  draw(drawer, camera, frame);
+  glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+  glBlitFramebuffer(0, 0, samples_.x, samples_.y, 0, 0, camera.size.x, camera.size.y,
+                    GL_COLOR_BUFFER_BIT, GL_LINEAR);
+  gl::check();
+  return drawn;
+}
+
+void Canvas::draw(Drawer& drawer, const Camera& camera, const Sphere& frame) const {
+  glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.name());
+  glViewport(0, 0, samples_.x, samples_.y);
+  glDisable(GL_DITHER);
+  glEnable(GL_DEPTH_TEST);
+  const vec4 clear = vec4(background_) / 255.0f;
+  glClearColor(clear.r, clear.g, clear.b, clear.a);
+  glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+  drawer.draw(Scene(camera, frame, supersampling_));
 }
 
 Image Canvas::resolve() const {

@@ -3,6 +3,10 @@
 #include <array>
 #include <bit>
 
+#ifdef __EMSCRIPTEN__
+#include <emscripten/html5.h>
+#endif
+
 #include "base/error.h"
 
 namespace aqp::gl {
@@ -111,6 +115,32 @@ void draw_triangles(GLenum type, size_t first, size_t count) {
   glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * count), type,
                  as_pointer(3 * first * index_size));
 }
+
+#ifdef __EMSCRIPTEN__
+
+bool enable_s3tc() {
+  return emscripten_webgl_enable_extension(emscripten_webgl_get_current_context(),
+                                           "WEBGL_compressed_texture_s3tc");
+}
+
+bool enable_tessellation() {
+  return false;
+}
+
+#else
+
+bool enable_s3tc() {
+  return epoxy_has_gl_extension("GL_EXT_texture_compression_s3tc");
+}
+
+bool enable_tessellation() {
+  constexpr int first_version = 32;
+  if (epoxy_gl_version() < first_version) return false;
+  glPatchParameteri(GL_PATCH_VERTICES, 1);
+  return true;
+}
+
+#endif
 
 int integer(GLenum name) {
   GLint value = 0;

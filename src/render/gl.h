@@ -4,7 +4,13 @@
 #include <span>
 #include <utility>
 
+#ifdef __EMSCRIPTEN__
+#include <GLES3/gl32.h>
+// It needs the other first.
+#include <GLES2/gl2ext.h>
+#else
 #include <epoxy/gl.h>
+#endif
 #include <glm/mat3x3.hpp>
 #include <glm/mat4x4.hpp>
 
@@ -48,6 +54,10 @@ void integer_attribute(GLuint location, int count, GLenum type, size_t stride, s
 
 // From the bound index buffer, whose `type` is GL_UNSIGNED_SHORT or GL_UNSIGNED_INT.
 void draw_triangles(GLenum type, size_t first, size_t count);
+
+// What OpenGL ES 3.0 does not promise. The second also makes each vertex a patch of its own.
+bool enable_s3tc();
+bool enable_tessellation();
 
 int integer(GLenum name);
 // Throws if the driver ran out of memory, or if we misused it, since the last check.

@@ -12,7 +12,6 @@ namespace {
 
 // The most cells along a side that every implementation of the tessellation stages can make.
 constexpr int block_level = 6;
-constexpr int first_version_with_tessellation = 32;
 
 // The attributes that belong to a whole patch.
 struct Instance {
@@ -24,13 +23,13 @@ struct Instance {
 
 // What is drawn for each patch of one level: its triangles, or for the tessellation stages a vertex
 // at the start of each of its blocks.
-struct Grid {
+struct UnitGrid {
   gl::Object places;
   gl::Object indices;
   GLsizei index_count = 0;
 };
 
-Grid make_grid(int level, Tessellator tessellator) {
+UnitGrid make_grid(int level, Tessellator tessellator) {
   const bool in_blocks = tessellator == Tessellator::hardware;
   const int stride = in_blocks ? cells_at(block_level) : 1;
   const int last = in_blocks ? cells_at(level) - 1 : cells_at(level);
@@ -92,7 +91,6 @@ class PatchDrawer final : public Drawer {
     program_.set("corner_count", static_cast<int>(model_.layout.corner_count()));
     program_.set("normals_are_dxt5", model_.normals.format == TexelFormat::dxt5);
     glBindVertexArray(vertex_array_.name());
-    if (is_hardware()) glPatchParameteri(GL_PATCH_VERTICES, 1);
     if (visible_.hides_back_faces) glEnable(GL_CULL_FACE);
     for (const Batch& batch : batches_) draw_batch(batch);
     glDisable(GL_CULL_FACE);
@@ -110,7 +108,7 @@ class PatchDrawer final : public Drawer {
   bool is_hardware() const { return style_.tessellator == Tessellator::hardware; }
 
   void upload_model() {
-    if (is_hardware() && epoxy_gl_version() < first_version_with_tessellation) {
+    if (is_hardware() && !gl::enable_tessellation()) {
       fail(Fault::unsupported,
            "the GL driver has no tessellation stages; use --tessellator instanced");
     }
@@ -119,7 +117,7 @@ class PatchDrawer final : public Drawer {
     textures_ = upload_patches(
         model_, frame_,
         {.largest_texture = std::min(style_.largest_texture, gl::integer(GL_MAX_TEXTURE_SIZE)),
-         .keeps_dxt = style_.uses_s3tc && epoxy_has_gl_extension("GL_EXT_texture_compression_s3tc"),
+         .keeps_dxt = style_.uses_s3tc && gl::enable_s3tc(),
          .with_colors = shows_color_});
     vertex_array_ = gl::make_vertex_array();
     for (GLuint location = 1; location <= 4; ++location) glVertexAttribDivisor(location, 1);
@@ -149,7 +147,7 @@ class PatchDrawer final : public Drawer {
     program_.set("patch_level", batch.level);
     program_.set("block_cells", cells_at(std::min(batch.level, block_level)));
 
-    const Grid& grid = grids_[batch.level];
+    const UnitGrid& grid = grids_[batch.level];
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, grid.indices.name());
     glBindBuffer(GL_ARRAY_BUFFER, grid.places.name());
     gl::integer_attribute(0, 2, GL_INT, sizeof(ivec2), 0);
@@ -172,7 +170,7 @@ class PatchDrawer final : public Drawer {
   gl::Program program_;
   PatchTextures textures_;
   gl::Object vertex_array_;
-  std::array<Grid, finest_possible_level + 1> grids_;
+  std::array<UnitGrid, finest_possible_level + 1> grids_;
   std::vector<Batch> batches_;
 };
 

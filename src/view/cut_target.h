@@ -3,6 +3,9 @@
 #include <cstdint>
 #include <optional>
 
+#include "base/source_info.h"
+#include "view/camera.h"
+
 namespace aqp {
 
 // The shading of an .aqp comes from maps, so its edges show only on the outline, where this length
@@ -18,5 +21,12 @@ struct CutTarget {
   // The tolerance is raised until the cut has at most so many, or is the coarsest.
   std::optional<uint64_t> triangles{};
 };
+
+// For a codec that refines everywhere at once: the least length that the camera can show.
+inline double smallest_detail(const Camera& camera, const SourceInfo& source,
+                              const CutTarget& target) {
+  return camera.smallest_pixel_in({source.lo, source.hi}) *
+         target.tolerance.value_or(usual_detail_pixels);
+}
 
 }  // namespace aqp

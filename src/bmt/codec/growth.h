@@ -229,9 +229,8 @@ class Growth {
   Front merge(Front front, std::span<const uint32_t> other, size_t tip) {
     add_at_gate(front, other[tip]);
     make_room(front);
-    front.tail =
-        std::ranges::rotate_copy(other, other.begin() + static_cast<ptrdiff_t>(tip), front.tail + 1)
-            .out;
+    front.tail = std::rotate_copy(other.begin(), other.begin() + static_cast<ptrdiff_t>(tip),
+                                  other.end(), front.tail + 1);
     *front.tail = other[tip];
     return note_jump(front);
   }

@@ -15,13 +15,6 @@ inline uint64_t padded(uint64_t size) {
   return (size + alignment - 1) / alignment * alignment;
 }
 
-struct ByteRange {
-  uint64_t begin = 0;
-  uint64_t end = 0;
-
-  uint64_t size() const { return end - begin; }
-};
-
 // What all nodes of a file share.
 struct Signature {
   bool is_compressed = false;

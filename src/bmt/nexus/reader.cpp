@@ -8,10 +8,9 @@
 namespace aqp::nexus {
 
 Reader::Reader(Source& source, bool partial, Report& report)
-    : source_(source),
-      partial_(partial),
-      report_(report),
+    : report_(report),
       index_(read_index(source)),
+      file_(source, index_.file_size(), partial),
       decoder_(std::make_shared<PieceDecoder>(index_)) {
   info_ = describe_source();
   const bool can_show_textures = index_.signature.has_uvs && !index_.graph.is_cloud;
@@ -26,10 +25,10 @@ Reader::Reader(Source& source, bool partial, Report& report)
 const Bytes* Reader::read_root() {
   const size_t n = roots_.size();
   if (n == index_.nodes.size() || !index_.graph.nodes[n].parents.empty()) return nullptr;
-  std::optional<Bytes> payload = read(index_.nodes[n].range);
+  std::optional<Bytes> payload = file_.read(index_.nodes[n].range);
   if (!payload && n == 0) {
     fail(Fault::cut_off, "byte {}: cut off in the first node; even --partial needs {} bytes",
-         *cut_at_, index_.nodes[0].range.end);
+         *cut_at(), index_.nodes[0].range.end);
   }
   return payload ? &roots_.emplace_back(std::move(*payload)) : nullptr;
 }
@@ -65,31 +64,14 @@ NodeModel Reader::model() const {
   return {index_.graph, decoder_, {}, std::vector<Bytes>(index_.nodes.size())};
 }
 
-std::optional<Bytes> Reader::read(const ByteRange& range) {
-  if (cut_at_) return std::nullopt;
-  AQP_ASSERT(range.begin >= source_.position());
-  ByteSpan bytes;
-  try {
-    source_.skip(range.begin - source_.position());
-    bytes = source_.peek(range.size());
-  } catch (const Error& error) {
-    if (error.fault() != Fault::cut_off) throw;  // else the cut is in a wrapper, such as gzip
-  }
-  if (source_.position() + bytes.size() < range.end) {
-    cut_at_ = source_.position() + bytes.size();
-    if (partial_) return std::nullopt;
-    fail(Fault::cut_off,
-         "byte {}: cut off, of {} bytes; --partial decodes the nodes that are there", *cut_at_,
-         index_.file_size());
-  }
-  bytes = bytes.first(static_cast<size_t>(range.size()));
-  Bytes copy(bytes.begin(), bytes.end());
-  source_.consume(copy.size());
-  return copy;
+void Reader::expect(std::span<const uint32_t> nodes) {
+  std::vector<ByteRange> ranges;
+  for (const uint32_t n : nodes) ranges.push_back(index_.nodes[n].range);
+  file_.expect(ranges);
 }
 
 std::optional<Bytes> Reader::read_node(uint32_t node) {
-  return node < roots_.size() ? std::move(roots_[node]) : read(index_.nodes[node].range);
+  return node < roots_.size() ? std::move(roots_[node]) : file_.read(index_.nodes[node].range);
 }
 
 void Reader::read_textures(std::span<const uint32_t> nodes) {
@@ -98,25 +80,15 @@ void Reader::read_textures(std::span<const uint32_t> nodes) {
     textures.insert(index_.nodes[n].textures.begin(), index_.nodes[n].textures.end());
   }
   textures.erase(none);
+  for (const uint32_t texture : textures) file_.expect({&index_.textures[texture], 1});
   for (const uint32_t texture : textures) {
-    std::optional<Bytes> stored = read(index_.textures[texture]);
+    std::optional<Bytes> stored = file_.read(index_.textures[texture]);
     if (!stored) {
       report_.loss("dropped the textures, which come last and need {} bytes",
                    index_.textures[*textures.rbegin()].end);
       return decoder_->drop_textures();
     }
     decoder_->add_texture(texture, std::move(*stored));
-  }
-}
-
-void Reader::finish(bool stops_early) {
-  const uint64_t size = index_.file_size();
-  const auto known = [&] { return source_.position() + source_.known_remaining(); };
-  if (!stops_early && known() < size) read({size - 1, size});
-  if (cut_at_) {
-    report_.note("the file ends at byte {} of {}", *cut_at_, size);
-  } else if (source_.position() == size ? !source_.at_end() : !stops_early && known() > size) {
-    report_.loss("ignored what follows the end of the model, at byte {}", size);
   }
 }
 

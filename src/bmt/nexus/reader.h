@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "base/report.h"
+#include "base/range_reader.h"
 #include "bmt/nexus/piece_decoder.h"
 
 namespace aqp::nexus {
@@ -23,27 +23,25 @@ class Reader {
   // It has no payloads yet. Its decoder gets the textures as they are read.
   NodeModel model() const;
 
+  // Says which will be read next, so that a server is asked for them together.
+  void expect(std::span<const uint32_t> nodes);
   // In rising order. Nothing if the file is partial and ends too soon.
   std::optional<Bytes> read_node(uint32_t node);
   // Those of these nodes, after which no node can be read. If any is cut off, all are dropped.
   void read_textures(std::span<const uint32_t> nodes);
-  // As ContainerReader::finish.
-  void finish(bool stops_early);
+  void finish(bool stops_early) { file_.finish(report_, stops_early); }
 
-  std::optional<uint64_t> cut_at() const { return cut_at_; }
+  std::optional<uint64_t> cut_at() const { return file_.cut_at(); }
 
  private:
-  std::optional<Bytes> read(const ByteRange& range);
   const Bytes* read_root();
   SourceInfo describe_source();
 
-  Source& source_;
-  bool partial_;
   Report& report_;
   Index index_;
+  RangeReader file_;
   std::shared_ptr<PieceDecoder> decoder_;
   std::vector<Bytes> roots_;  // that have been read
-  std::optional<uint64_t> cut_at_;
   SourceInfo info_;
   double step_ = 0;
 };
