@@ -37,49 +37,14 @@ Json figures_of(const Deviation& deviation, double diagonal, bool absolute) {
   return json;
 }
 
-Deviation worse_of(const Deviation& a, const Deviation& b) {
-  const Distances& p = a.distances;
-  const Distances& q = b.distances;
-  return {{std::max(p.rms, q.rms), std::max(p.mean, q.mean), std::max(p.p95, q.p95),
-           std::max(p.max, q.max)},
-          std::max(a.normal_degrees, b.normal_degrees),
-          std::max(a.color_rms, b.color_rms)};
-}
-
-void check_measurable(const Operand& reference, const Operand& test) {
-  for (const Operand* operand : {&reference, &test}) {
-    const Mesh& mesh = operand->mesh;
-    if (mesh.is_cloud() ? !mesh.positions.empty() : surface_area(mesh) > 0) continue;
-    throw Error(Error(Fault::unsuitable,
-                      "has no area to measure; compare it as a cloud, through aqp-convert --to xyz")
-                    .in_file(operand->name));
-  }
-  if (reference.diagonal == 0) {
-    fail(Fault::unsuitable,
-         "the reference is one point, so errors have no scale; give a larger one");
-  }
-  // Squared distances are floats.
-  constexpr double farthest = 1e18;
-  Box both = local_bounds(reference.mesh).moved(reference.mesh.origin - test.mesh.origin);
-  const Box own = local_bounds(test.mesh);
-  both.add(own.lo);
-  both.add(own.hi);
-  if (both.diagonal() > farthest || reference.diagonal < 1e6 / farthest) {
-    fail(Fault::limit, "the models span {:g}, where distances overflow or vanish; rescale them",
-         both.diagonal());
-  }
-}
-
 Json measure_models(const Operand& reference, const Operand& test, const Sampling& sampling,
                     bool absolute) {
-  check_measurable(reference, test);
-  const Deviation forward = measure_deviation(reference.mesh, test.mesh, sampling);
-  const Deviation backward = measure_deviation(test.mesh, reference.mesh, sampling);
-  const bool forward_counts = counts_from(reference.mesh, test.mesh);
-  const bool backward_counts = counts_from(test.mesh, reference.mesh);
-  Json json = figures_of(
-      worse_of(forward_counts ? forward : backward, backward_counts ? backward : forward),
-      reference.diagonal, absolute);
+  for (const Operand* operand : {&reference, &test}) {
+    blaming(operand->name, [&] { require_measurable(operand->mesh); });
+  }
+  const auto [forward, backward, error] =
+      compare_meshes(reference.mesh, reference.diagonal, test.mesh, sampling);
+  Json json = figures_of(error, reference.diagonal, absolute);
   json["bytes"] = test.bytes;
   json["bpv"] =
       8 * static_cast<double>(test.bytes) / static_cast<double>(reference.source_vertices);
@@ -88,9 +53,9 @@ Json measure_models(const Operand& reference, const Operand& test, const Samplin
   json["samples"] = sampling.count;
   json["seed"] = sampling.seed;
   json["reference_to_test"] = figures_of(forward, reference.diagonal, absolute);
-  json["reference_to_test"]["gated"] = forward_counts;
+  json["reference_to_test"]["gated"] = counts_from(reference.mesh, test.mesh);
   json["test_to_reference"] = figures_of(backward, reference.diagonal, absolute);
-  json["test_to_reference"]["gated"] = backward_counts;
+  json["test_to_reference"]["gated"] = counts_from(test.mesh, reference.mesh);
   return json;
 }
 

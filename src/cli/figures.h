@@ -24,11 +24,6 @@ struct Operand {
 Json measure(const Operand& reference, const Operand& test, const Sampling& sampling,
              bool absolute);
 
-// A surface is far from a cloud wherever the cloud has a gap, which is no error of the surface.
-inline bool counts_from(const Mesh& from, const Mesh& to) {
-  return from.is_cloud() || !to.is_cloud();
-}
-
 // For people.
 std::string as_table(const Json& figures);
 

@@ -1,6 +1,5 @@
 #include "cli/heatmap.h"
 
-#include "cli/mesh_output.h"
 #include "geometry/comparison.h"
 #include "image/png.h"
 #include "image/similarity.h"

@@ -1,35 +1,9 @@
 #include "cli/mesh_output.h"
 
-#include <filesystem>
-
-#include <fmt/format.h>
-
 #include "cli/numbered.h"
-#include "io/text.h"
 #include "io/write_mesh.h"
 
 namespace aqp::cli {
-namespace {
-
-// Formats that we do not write. PLY under one of these names would mislead the next program.
-constexpr std::string_view other_extensions =
-    "3ds 3mf apo aqp blend bmt catp crt csv dae drc dxf e57 fbx gltf gz jpeg jpg las laz nxs nxz "
-    "p3dw pcd png pts ptx splat step stp usd usda usdc usdz vtk vtp wrl x3d xz zip zst";
-
-}  // namespace
-
-std::string format_by_extension(const std::string& path) {
-  const std::string extension = lower_case(std::filesystem::path(path).extension().string());
-  for (const std::string& format : writable_formats()) {
-    if (extension == "." + format) return format;
-  }
-  for (std::string_view others = other_extensions; !others.empty();) {
-    if (extension != fmt::format(".{}", take_word(others))) continue;
-    fail(Fault::usage, "cannot write {} files here; end the name in .{}", extension,
-         fmt::join(writable_formats(), ", ."));
-  }
-  return "ply";
-}
 
 MeshOutput::MeshOutput(Tool& tool) : tool_(tool) {
   tool.options().word("--to", "the format (default: by the extension of -o, else ply)", format_,

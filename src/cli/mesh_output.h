@@ -7,9 +7,6 @@
 
 namespace aqp::cli {
 
-// PLY, unless the extension names another format. Fails if that is one that we do not write.
-std::string format_by_extension(const std::string& path);
-
 // The --to option of a tool that writes a mesh, and the writing. Construct it before Tool::run.
 class MeshOutput {
  public:

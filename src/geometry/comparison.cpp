@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "base/error.h"
 #include "base/parallel.h"
 #include "geometry/point_index.h"
 #include "geometry/surface_color.h"
@@ -120,6 +121,32 @@ std::optional<double> color_rms(const Mesh& from, const Probes& probes, const Me
   return std::sqrt(squares / static_cast<double>(3 * matches.size())) / 255;
 }
 
+Deviation worse_of(const Deviation& a, const Deviation& b) {
+  const Distances& p = a.distances;
+  const Distances& q = b.distances;
+  return {{std::max(p.rms, q.rms), std::max(p.mean, q.mean), std::max(p.p95, q.p95),
+           std::max(p.max, q.max)},
+          std::max(a.normal_degrees, b.normal_degrees),
+          std::max(a.color_rms, b.color_rms)};
+}
+
+void check_scale(const Mesh& reference, double diagonal, const Mesh& test) {
+  if (diagonal == 0) {
+    fail(Fault::unsuitable,
+         "the reference is one point, so errors have no scale; give a larger one");
+  }
+  // Squared distances are floats.
+  constexpr double farthest = 1e18;
+  Box both = local_bounds(reference).moved(reference.origin - test.origin);
+  const Box own = local_bounds(test);
+  both.add(own.lo);
+  both.add(own.hi);
+  if (both.diagonal() > farthest || diagonal < 1e6 / farthest) {
+    fail(Fault::limit, "the models span {:g}, where distances overflow or vanish; rescale them",
+         both.diagonal());
+  }
+}
+
 }  // namespace
 
 Deviation measure_deviation(const Mesh& from, const Mesh& to, const Sampling& sampling) {
@@ -130,6 +157,22 @@ Deviation measure_deviation(const Mesh& from, const Mesh& to, const Sampling& sa
                       color_rms(from, probes, to, matches)};
   deviation.distances.max = target.farthest(vertex_probes(from), deviation.distances.max);
   return deviation;
+}
+
+void require_measurable(const Mesh& mesh) {
+  if (mesh.is_cloud() ? !mesh.positions.empty() : surface_area(mesh) > 0) return;
+  fail(Fault::unsuitable,
+       "has no area to measure; compare it as a cloud, through aqp-convert --to xyz");
+}
+
+Comparison compare_meshes(const Mesh& reference, double diagonal, const Mesh& test,
+                          const Sampling& sampling) {
+  check_scale(reference, diagonal, test);
+  const Deviation forward = measure_deviation(reference, test, sampling);
+  const Deviation backward = measure_deviation(test, reference, sampling);
+  return {forward, backward,
+          worse_of(counts_from(reference, test) ? forward : backward,
+                   counts_from(test, reference) ? backward : forward)};
 }
 
 std::vector<float> vertex_distances(const Mesh& from, const Mesh& to) {

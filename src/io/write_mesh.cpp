@@ -1,6 +1,7 @@
 #include "io/write_mesh.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include <fmt/format.h>
 
@@ -40,6 +41,11 @@ constexpr Writer writers[] = {
     {"xyz", write_xyz, false, loose_points | normals | vertex_colors},
 };
 
+// Formats that we do not write. PLY under one of these names would mislead the next program.
+constexpr std::string_view other_extensions =
+    "3ds 3mf apo aqp blend bmt catp crt csv dae drc dxf e57 fbx gltf gz jpeg jpg las laz nxs nxz "
+    "p3dw pcd png pts ptx splat step stp usd usda usdc usdz vtk vtp wrl x3d xz zip zst";
+
 const Writer& writer_for(std::string_view format) {
   const Writer* writer = std::ranges::find(writers, format, &Writer::format);
   AQP_ASSERT(writer != std::end(writers));
@@ -78,6 +84,19 @@ std::vector<std::string> writable_formats() {
 
 bool is_binary_format(std::string_view format) {
   return writer_for(format).is_binary;
+}
+
+std::string format_by_extension(const std::string& path) {
+  const std::string extension = lower_case(std::filesystem::path(path).extension().string());
+  for (const std::string& format : writable_formats()) {
+    if (extension == "." + format) return format;
+  }
+  for (std::string_view others = other_extensions; !others.empty();) {
+    if (extension != fmt::format(".{}", take_word(others))) continue;
+    fail(Fault::usage, "cannot write {} files here; end the name in .{}", extension,
+         fmt::join(writable_formats(), ", ."));
+  }
+  return "ply";
 }
 
 void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report) {

@@ -14,6 +14,8 @@ namespace aqp {
 // "ply", "obj"...; each is also its usual extension.
 std::vector<std::string> writable_formats();
 bool is_binary_format(std::string_view format);
+// PLY, unless the extension names another format. Fails if that is one that we do not write.
+std::string format_by_extension(const std::string& path);
 
 // Reports as a loss whatever the format cannot carry. The caller commits the output.
 void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report);
