@@ -4,6 +4,7 @@
 #include "cli/model_input.h"
 #include "image/decode.h"
 #include "io/side_files.h"
+#include "model/codecs.h"
 
 namespace {
 
@@ -56,6 +57,7 @@ int main(int argc, char** argv) {
     heatmap.prepare();
     const cli::Operand reference = read_operand(tool, input, reference_path);
     const cli::Operand test = read_operand(tool, input, test_path);
+    report_input(tool.report(), test.format, test.bytes, describe(test.mesh));
     if (gates.watches_size() &&
         (test.format == "gltf" || (test.format == "obj" && !test.mesh.textures.empty()))) {
       tool.report().warn("bytes does not count the side files of {}; gate a GLB", test.name);

@@ -22,7 +22,8 @@ void clean_up_and_die(int signal) {
 }
 
 void handle_signals() {
-  for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU}) {
+  // Batch schedulers warn with the last three that a job's time is up.
+  for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGUSR1, SIGUSR2}) {
     // What nohup or a shell chose to ignore stays ignored.
     if (std::signal(signal, clean_up_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);
   }
