@@ -1,6 +1,8 @@
 # make          build the tools into build/bin, and the manual into build/man
 # make demo     install what is missing, then take a real scan to a thumbnail
 # make test     install what is missing, then run the unit and shell tests
+# make install  put them, and the library, under PREFIX (/usr/local); also DESTDIR, make uninstall
+# make deb      pack the same as a Debian package, in build
 # make web      compile the viewer for browsers into build/web
 # make test-web try that in Chromium
 # make lint     check format, style, layers and shaders
@@ -126,7 +128,7 @@ $(BUILD)/unit/%: $$(call units,$$(wildcard tests/$$*/*.cpp)) $(SUPPORT) $(BUILD)
 	$(link)
 
 test:
-	@.ci/packages install build draw test
+	@.ci/packages install build draw test deb
 	@$(MAKE) run-tests
 
 $(call objects,tests/servers/faulty_server.cpp): private CXXFLAGS += -O0
@@ -152,6 +154,7 @@ format:
 clean:
 	rm -rf $(BUILD)
 
+include cmd/packaging/packaging.mk
 include examples/web/web.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
