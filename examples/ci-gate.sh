@@ -3,9 +3,10 @@
 #
 #   ci-gate.sh [--record] SOURCES BUILT BASELINES
 #
-# Each BUILT/NAME.* is compared with the scan SOURCES/NAME.*, and must be within MAX_RMS, MAX_BYTES
-# and 2% of its figures in BASELINES. --record writes those figures: commit them. JUnit reports and
-# heatmaps go to the folder REPORTS. The status is 0, 1 if a gate failed, or 2 on trouble.
+# Each BUILT/NAME.* is compared with the scan SOURCES/NAME or SOURCES/NAME.*, and must be within
+# MAX_RMS, MAX_BYTES and 2% of its figures in BASELINES. --record writes those figures: commit them.
+# JUnit reports and heatmaps go to the folder REPORTS. The status is 0, 1 if a gate failed, or 2 on
+# trouble.
 set -euo pipefail
 shopt -s nullglob
 : "${MAX_RMS:=3e-4}" "${MAX_BYTES:=1000000}" "${REPORTS:=reports}"
@@ -22,7 +23,7 @@ if [ "${1:-}" = --record ]; then
 fi
 [ $# -eq 3 ] || trouble 'usage: ci-gate.sh [--record] SOURCES BUILT BASELINES'
 sources=$1 built=$2 baselines=$3
-models=("$built"/*.{aqp,glb,ply})
+models=("$built"/*.{aqp,bmt,p3dw,catp,apo,nxz,glb,ply})
 [ ${#models[@]} -gt 0 ] || trouble "no models in $built"
 mkdir -p "$baselines" "$REPORTS"
 
@@ -30,7 +31,7 @@ worst=0
 for model in "${models[@]}"; do
   name=${model##*/}
   scans=()
-  for scan in "$sources/${name%.*}".{ply,obj,off,stl,glb,gltf,xyz,las}; do
+  for scan in "$sources/${name%.*}"{,.{ply,obj,off,stl,glb,gltf,xyz,las}}; do
     if [ -f "$scan" ]; then scans+=("$scan"); fi
   done
   [ ${#scans[@]} -eq 1 ] || trouble "$sources has ${#scans[@]} scans for $name, not one"

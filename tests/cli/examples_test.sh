@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The scripts in examples/. The CI gate is tried with aqp-compare, and codecs.cpp with the install.
+# The scripts in examples/. compare_test.sh has more of the CI gate, and install_test.sh codecs.cpp.
 # shellcheck source=tests/cli/harness.sh
 source "$(dirname "$0")/harness.sh"
 export PARALLEL_HOME=$shared/parallel
@@ -43,6 +43,14 @@ test_any_codec_by_its_extension() {
   aqp-info --json model.aqp | holds '.format == "aqp" and .bytes <= 2000'
   refuses '^aqp-reconstruct: missing: ' "$examples/encode.sh" missing model.aqp
   refuses 'names no codec' "$examples/encode.sh" -scan.off model.ply
+}
+
+test_the_gate_takes_the_names_of_a_collection() {
+  mkdir scans built
+  printf 'v 0 0 0\nv 1 0 0\nv 0 1 0.3\nf 1 2 3\n' >scans/leaf.obj
+  bmt-encode --bits 2 scans/leaf.obj -o built/leaf.obj.bmt
+  exits 1 "$examples/ci-gate.sh" --record scans built baselines
+  says 'max-rms'
 }
 
 test_a_web_page() {
