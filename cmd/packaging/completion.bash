@@ -29,7 +29,7 @@ _aqp() {
     for name in "${names[@]}"; do
       [[ $name != "$previous" ]] || argument=${BASH_REMATCH[3]} help=${BASH_REMATCH[4]}
     done
-  done < <("$tool" --help 2>/dev/null)
+  done <<<"$("$tool" --help 2>/dev/null)"
 
   case $argument in
     '') if [[ $word == -* ]]; then _aqp_offer "$word" '' "${options[@]}"; else compopt -o default; fi ;;
