@@ -22,10 +22,10 @@ PatchGrid<ExactCoefficient> express_in_frames(const Quantizer& quantizer, PatchG
   PatchGrid<ExactCoefficient> coordinates(details.layout(), details.level());
   details.for_each_patch([&](uint32_t patch) {
     OwnedSamples(details.layout(), patch, details.cells()).for_each_odd([&](ivec2 sample) {
-      const Frame frame = quantizer.edge_frame(coarse, patch, sample);
+      const DetailFrame frame = quantizer.edge_frame(coarse, patch, sample);
       vec3 weight(frame.steps * frame.steps / bit_worth);
       if (!sensitivity.empty()) {
-        const Quadric& quadric = sensitivity[details.level()].at(patch, sample);
+        const SampleQuadric& quadric = sensitivity[details.level()].at(patch, sample);
         for (int k = 0; k < 3; ++k)
           weight[k] *= quadric(frame.axes[k]) + least_sensitivity * quadric.area();
       }
@@ -40,7 +40,7 @@ std::vector<ivec3> quantize_corners(const Quantizer& quantizer, const PatchGrid<
   std::vector<ivec3> corners;
   for (uint32_t corner = 0; corner < flat.layout().corner_count(); ++corner) {
     const PatchCorner place = flat.layout().stars[corner][0];
-    const Frame frame = quantizer.corner_frame(flat, corner);
+    const DetailFrame frame = quantizer.corner_frame(flat, corner);
     corners.push_back(Fixed::round(frame.coordinates(exact.at(place) - flat.at(place))).value());
   }
   return corners;

@@ -22,19 +22,19 @@ dvec3 from_to(Fixed from, Fixed to) {
   return (to - from).value();
 }
 
-Frame map_frame(const Quantizer& quantizer, int level) {
+DetailFrame map_frame(const Quantizer& quantizer, int level) {
   return {quantizer.layer == color_layer ? opponent_axes : plain_axes,
           dvec3(quantizer.step(level))};
 }
 
 // `normal` is `usual` long where the surface has its mean area to a sample.
-Frame surface_frame(const Quantizer& quantizer, int level, const dvec3& normal, double usual,
-                    const dvec3& along) {
+DetailFrame surface_frame(const Quantizer& quantizer, int level, const dvec3& normal, double usual,
+                          const dvec3& along) {
   const dvec3 across = glm::cross(normal, along);
   const double area = glm::length(normal), across_length = glm::length(across);
   const double size = std::sqrt(glm::clamp(area / usual, 1 / widest_area_ratio, widest_area_ratio));
   const double sideways = quantizer.tangent_steps[level].value() * size;
-  Frame frame{plain_axes, {quantizer.step(level) / size, sideways, sideways}};
+  DetailFrame frame{plain_axes, {quantizer.step(level) / size, sideways, sideways}};
   if (across_length == 0) return frame;
   frame.axes[0] = normal * (1 / area);
   frame.axes[2] = across * (1 / across_length);
@@ -60,7 +60,7 @@ FixedScale::FixedScale(Layer layer, const SourceInfo& source)
            : layer == color_layer  ? 0x1p-10
                                    : 0x1p-17) {}
 
-Frame Quantizer::corner_frame(const PatchGrid<Fixed>& flat, uint32_t corner) const {
+DetailFrame Quantizer::corner_frame(const PatchGrid<Fixed>& flat, uint32_t corner) const {
   if (layer != geometry_layer) return map_frame(*this, 0);
   const std::vector<PatchCorner>& star = flat.layout().stars[corner];
   const auto spoke = [&](PatchCorner place, int turn) {
@@ -74,7 +74,8 @@ Frame Quantizer::corner_frame(const PatchGrid<Fixed>& flat, uint32_t corner) con
   return surface_frame(*this, 0, normal, usual, spoke(star[0], 1));
 }
 
-Frame Quantizer::edge_frame(const PatchGrid<Fixed>& coarse, uint32_t patch, ivec2 sample) const {
+DetailFrame Quantizer::edge_frame(const PatchGrid<Fixed>& coarse, uint32_t patch,
+                                  ivec2 sample) const {
   const int level = coarse.level() + 1;
   if (layer != geometry_layer) return map_frame(*this, level);
   const Edge edge(sample);

@@ -32,7 +32,7 @@ struct FixedScale {
   vec3 to_float(Fixed value) const { return origin + unit * dvec3(value.value()); }
 };
 
-struct Frame {
+struct DetailFrame {
   std::array<dvec3, 3> axes;  // orthonormal
   dvec3 steps;
 
@@ -67,9 +67,9 @@ struct Quantizer {
   double mean_edge(int level) const { return 0.877 * face_size.value() / cells_at(level); }
 
   // `flat` is what flat_level() gives.
-  Frame corner_frame(const PatchGrid<Fixed>& flat, uint32_t corner) const;
+  DetailFrame corner_frame(const PatchGrid<Fixed>& flat, uint32_t corner) const;
   // `coarse` is the level before the sample's, with its halos filled.
-  Frame edge_frame(const PatchGrid<Fixed>& coarse, uint32_t patch, ivec2 sample) const;
+  DetailFrame edge_frame(const PatchGrid<Fixed>& coarse, uint32_t patch, ivec2 sample) const;
 };
 
 void write_quantizer(const Quantizer& quantizer, ByteWriter& out);

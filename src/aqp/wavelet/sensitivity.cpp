@@ -5,13 +5,13 @@ namespace {
 
 // The mean of term(own, a, b) over the triangles around each of every `stride`th sample.
 template <class T, class Term>
-PatchGrid<Quadric> mean_over_fans(PatchGrid<T>& grid, int stride, const Term& term) {
+PatchGrid<SampleQuadric> mean_over_fans(PatchGrid<T>& grid, int stride, const Term& term) {
   const PatchLayout& layout = grid.layout();
   grid.fill_halos();
-  PatchGrid<Quadric> means(layout, grid.level() - stride / 2);
+  PatchGrid<SampleQuadric> means(layout, grid.level() - stride / 2);
   means.fill([&](uint32_t patch, ivec2 sample) {
     sample *= stride;
-    Quadric sum;
+    SampleQuadric sum;
     for (size_t k = 0; k < 6; ++k) {
       sum += term(grid.at(patch, sample), grid.at(patch, sample + lattice_ring[k]),
                   grid.at(patch, sample + lattice_ring[(k + 1) % 6]));
@@ -19,13 +19,13 @@ PatchGrid<Quadric> mean_over_fans(PatchGrid<T>& grid, int stride, const Term& te
     return 1.0f / 6 * sum;
   });
   for (uint32_t vertex = 0; vertex < layout.vertex_count; ++vertex) {
-    Quadric sum;
+    SampleQuadric sum;
     for (const PatchCorner& place : layout.stars[vertex]) {
       const auto [a, b] = grid.wedge(place);
       sum += term(grid.at(place), a, b);
     }
-    const Quadric mean = 1 / static_cast<float>(layout.stars[vertex].size()) * sum;
-    means.for_each_copy(vertex, [&](Quadric& copy) { copy = mean; });
+    const SampleQuadric mean = 1 / static_cast<float>(layout.stars[vertex].size()) * sum;
+    means.for_each_copy(vertex, [&](SampleQuadric& copy) { copy = mean; });
   }
   return means;
 }
@@ -39,15 +39,16 @@ Sensitivity measure_sensitivity(PatchGrid<vec3> positions, double surface_area) 
   levels.push_back(mean_over_fans(positions, 1, [&](const vec3& own, const vec3& a, const vec3& b) {
     const vec3 n = glm::cross(unit * (a - own), unit * (b - own));
     const float area = glm::length(n);
-    return area > 0 ? 1 / area * Quadric{n * n, {n.y * n.z, n.z * n.x, n.x * n.y}, area * n}
-                    : Quadric{};
+    return area > 0 ? 1 / area * SampleQuadric{n * n, {n.y * n.z, n.z * n.x, n.x * n.y}, area * n}
+                    : SampleQuadric{};
   }));
   while (levels.back().level() > 0) {
     levels.push_back(
-        mean_over_fans(levels.back(), 2, [](const Quadric& own, const Quadric& a, const Quadric&) {
-          Quadric hat = 0.25f * own;
-          return hat += 0.75f * a;
-        }));
+        mean_over_fans(levels.back(), 2,
+                       [](const SampleQuadric& own, const SampleQuadric& a, const SampleQuadric&) {
+                         SampleQuadric hat = 0.25f * own;
+                         return hat += 0.75f * a;
+                       }));
   }
   std::reverse(levels.begin(), levels.end());
   return levels;

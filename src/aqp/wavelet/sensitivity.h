@@ -10,7 +10,7 @@ namespace aqp {
 
 // The mean of area x n n^T over some triangles, with n the unit normal and area relative to the
 // lattice's mean.
-struct Quadric {
+struct SampleQuadric {
   vec3 squares{0};   // xx, yy, zz
   vec3 products{0};  // yz, zx, xy
   vec3 normal{0};    // the mean of area x n, in which the two sides of a thin part cancel
@@ -20,19 +20,19 @@ struct Quadric {
   }
   float area() const { return squares.x + squares.y + squares.z; }
 
-  Quadric& operator+=(const Quadric& other) {
+  SampleQuadric& operator+=(const SampleQuadric& other) {
     squares += other.squares;
     products += other.products;
     normal += other.normal;
     return *this;
   }
-  friend Quadric operator*(float factor, const Quadric& q) {
+  friend SampleQuadric operator*(float factor, const SampleQuadric& q) {
     return {factor * q.squares, factor * q.products, factor * q.normal};
   }
 };
 
 // For each level, coarsest first, over the finest triangles under each sample's hat function.
-using Sensitivity = std::vector<PatchGrid<Quadric>>;
+using Sensitivity = std::vector<PatchGrid<SampleQuadric>>;
 Sensitivity measure_sensitivity(PatchGrid<vec3> positions, double surface_area);
 
 }  // namespace aqp

@@ -69,7 +69,8 @@ Spot descend(const PatchGrid<vec3>& proxy, Spot spot, const vec3& goal, double d
 // Sliding is harmless where the surface faces the way the frame does, and there all but the largest
 // offsets go. Where it is steep, a tangent of the frame is a normal of the surface. Where it
 // turns away, as around the rim of an ear, its two sides would slide apart and the rim be lost.
-Fixed round_tangents(const Frame& frame, Fixed detail, const Quadric& quadric, double edge) {
+Fixed round_tangents(const DetailFrame& frame, Fixed detail, const SampleQuadric& quadric,
+                     double edge) {
   constexpr double longest_slide = 0.15;   // in edges of the level
   constexpr double too_steep = 0.3;        // the mean squared sine of the slope
   constexpr double least_dead_zone = 0.6;  // in steps
