@@ -39,8 +39,8 @@ void Decoder::add(std::span<const Chunk> chunks) {
       if (chunks[count].label != expected) break;
     }
     if (count == 0) {
-      fail(Fault::corrupt, "part {} of level {} is out of place; the file is damaged",
-           chunks[0].label.part, chunks[0].label.level);
+      fail_damaged("part {} of level {} is out of place", chunks[0].label.part,
+                   chunks[0].label.level);
     }
     std::vector<Part> parts(count);
     parallel_for(
@@ -51,13 +51,12 @@ void Decoder::add(std::span<const Chunk> chunks) {
 }
 
 void Decoder::require_complete() const {
-  if (!is_complete())
-    fail(Fault::corrupt, "the index lacks a part of the tree; the file is damaged");
+  if (!is_complete()) fail_damaged("the index lacks a part of the tree");
 }
 
 Part Decoder::decode(size_t part, ByteSpan payload) const {
   if (payload.size() < refiner_.least_bytes(part)) {
-    fail(Fault::corrupt, "a part of the tree is too short for its nodes; the file is damaged");
+    fail_damaged("a part of the tree is too short for its nodes");
   }
   BitsIn bits{RangeDecoder(payload)};
   const bool has_color = refiner_.root().has_color, may_be_inner = !refiner_.is_last_level();

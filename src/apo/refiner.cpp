@@ -146,7 +146,7 @@ void Refiner::append(const Part& part, size_t payload_bytes) {
   const size_t contacts = children_.cells.contacts(0, children_.cells.size()) +
                           part.inner_cells.contacts(0, part.inner_cells.size());
   if (start + part.nodes.texels.size() > root_.texel_count() || contacts > most_contacts) {
-    fail(Fault::corrupt, "level {} of the tree is too large; the file is damaged", level_);
+    fail_damaged("level {} of the tree is too large", level_);
   }
   const auto [begin, end] = parents_of(next_part_);
   for (size_t i = begin; i < end; ++i) {
@@ -170,7 +170,7 @@ void Refiner::append(const Part& part, size_t payload_bytes) {
 void Refiner::start_level() {
   if (is_last_level() ? model_.tree.texels.size() != root_.texel_count()
                       : children_.nodes.empty()) {
-    fail(Fault::corrupt, "level {} of the tree is not as planned; the file is damaged", level_);
+    fail_damaged("level {} of the tree is not as planned", level_);
   }
   parents_ = std::exchange(children_, {});
   next_part_ = 0;

@@ -62,16 +62,14 @@ Root read_root(ByteSpan payload) {
   root.steps.resize(in.varint_at_most(deepest_level, "the tree's depth"));
   for (Steps& steps : root.steps) {
     steps = in.get<Steps>();
-    if (steps.normal == 0 || steps.color == 0) {
-      fail(Fault::corrupt, "a level has a step of zero; the file is damaged");
-    }
+    if (steps.normal == 0 || steps.color == 0) fail_damaged("a level has a step of zero");
   }
   const auto most_faces =
       std::min<uint64_t>(most_coarse_triangles, uint64_t{work_to_a_byte} * payload.size());
   root.mesh = read_small_mesh(in, root.borders, static_cast<uint32_t>(most_faces));
   if (root.mesh.faces.empty() || !std::has_single_bit(root.mesh.resolution + 1) ||
       !fits_floats(root.cube)) {
-    fail(Fault::corrupt, "the coarse mesh is not in a cube; the file is damaged");
+    fail_damaged("the coarse mesh is not in a cube");
   }
   return root;
 }

@@ -39,7 +39,7 @@ Directory read_directory(ByteReader& in) {
   for (int& level : directory.finest_levels) {
     level = static_cast<int>(in.varint_at_most(finest_possible_level, "a pyramid's finest level"));
   }
-  if (!directory.has(geometry_layer)) fail(Fault::corrupt, "no geometry; the file is damaged");
+  if (!directory.has(geometry_layer)) fail_damaged("no geometry");
   directory.tile_size = static_cast<int>(in.varint_at_most(largest_tile_size, "the tile size"));
   directory.base = read_small_mesh(in, Borders::absent, limits::patches / 3 * 2);
 

@@ -19,7 +19,7 @@ void check_domain(std::span<const Triangle> faces, uint32_t highest_vertex) {
   const Census census =
       highest_vertex < faces.size() ? take_census(faces, highest_vertex + 1) : Census{};
   if (!census.is_closed_manifold() || census.unused_vertices != 0) {
-    fail(Fault::corrupt, "the domain is not a closed manifold; the file is damaged");
+    fail_damaged("the domain is not a closed manifold");
   }
 }
 

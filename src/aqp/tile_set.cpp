@@ -39,7 +39,7 @@ void TileSet::list_tiles(std::span<const IndexEntry> index) {
       fail(Fault::unsupported, "chunk kind {} is unknown; use a newer aqp",
            index[chunk].label.kind);
     }
-    fail(Fault::corrupt, "entry {} of the index is not the next tile; the file is damaged", chunk);
+    fail_damaged("entry {} of the index is not the next tile", chunk);
   };
   std::array<std::vector<uint32_t>, 3> last_chunks{{{0}, {0}, {0}}};
   for (int level = root_level + 1; level <= finest_possible_level; ++level) {

@@ -6,8 +6,7 @@ namespace aqp {
 
 ByteSpan ByteReader::take(uint64_t count) {
   if (count > rest_.size()) {
-    fail(Fault::corrupt, "a record needs {} bytes where {} are left; the file is damaged", count,
-         rest_.size());
+    fail_damaged("a record needs {} bytes where {} are left", count, rest_.size());
   }
   const ByteSpan taken = rest_.first(static_cast<size_t>(count));
   rest_ = rest_.subspan(taken.size());
@@ -22,14 +21,12 @@ uint64_t ByteReader::varint() {
     value |= uint64_t{byte & 0x7Fu} << shift;
     if (byte < 0x80) return value;
   }
-  fail(Fault::corrupt, "a number has more than 64 bits; the file is damaged");
+  fail_damaged("a number has more than 64 bits");
 }
 
 uint32_t ByteReader::varint_at_most(uint32_t most, std::string_view what) {
   const uint64_t value = varint();
-  if (value > most) {
-    fail(Fault::corrupt, "{} is {}, and can be at most {}; the file is damaged", what, value, most);
-  }
+  if (value > most) fail_damaged("{} is {}, and can be at most {}", what, value, most);
   return static_cast<uint32_t>(value);
 }
 

@@ -24,7 +24,7 @@ Bytes inflate_bytes(ByteSpan stream, size_t size) {
     const int status = uncompress(bytes.data(), &got, stream.data(), stream.size());
     if (status == Z_OK && got == size) return bytes;
   }
-  fail(Fault::corrupt, "a zlib stream does not hold its {} bytes; the file is damaged", size);
+  fail_damaged("a zlib stream does not hold its {} bytes", size);
 }
 
 }  // namespace aqp

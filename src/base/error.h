@@ -44,6 +44,14 @@ template <class... Args>
   throw Error(fault, fmt::format(format, std::forward<Args>(args)...));
 }
 
+[[noreturn]] void vfail_damaged(fmt::string_view cause, fmt::format_args args);
+
+// Fault::corrupt, as "CAUSE; the file is damaged". It adds only a call to a decoder's inner loop.
+template <class... Args>
+[[noreturn]] void fail_damaged(fmt::format_string<Args...> cause, Args&&... args) {
+  vfail_damaged(cause, fmt::make_format_args(args...));
+}
+
 // Runs `work`, naming `file` in any Error that escapes it.
 template <class Work>
 decltype(auto) blaming(const std::string& file, Work&& work) {

@@ -9,6 +9,16 @@ void fail_cut_off(uint64_t at, uint64_t file_size) {
        at, file_size);
 }
 
+void fail_cut_off_in_head(uint64_t at) {
+  fail(Fault::cut_off, "byte {}: cut off inside the header; even --partial needs more of the file",
+       at);
+}
+
+void fail_cut_off_in_first(std::string_view what, uint64_t at, uint64_t needed) {
+  fail(Fault::cut_off, "byte {}: cut off in the first {}; even --partial needs {} bytes", at, what,
+       needed);
+}
+
 std::optional<Bytes> RangeReader::read(ByteRange range) {
   if (cut_at_) return std::nullopt;
   AQP_ASSERT(range.begin >= source_.position());

@@ -9,6 +9,9 @@
 namespace aqp {
 
 [[noreturn]] void fail_cut_off(uint64_t at, uint64_t file_size);
+// The same, where too little is left for any model. `what` is "chunk" or "node".
+[[noreturn]] void fail_cut_off_in_head(uint64_t at);
+[[noreturn]] void fail_cut_off_in_first(std::string_view what, uint64_t at, uint64_t needed);
 
 class RangeReader {
  public:

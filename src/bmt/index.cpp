@@ -32,7 +32,7 @@ void write_format(const NodeFormat& format, ByteWriter& writer) {
 Grid read_grid(ByteReader& reader) {
   const Grid grid{reader.get<dvec3>(), reader.get<double>()};
   if (!(grid.step > 0) || !std::isfinite(glm::length(grid.corner) + grid.step)) {
-    fail(Fault::corrupt, "the grid has no finite corner and step; the file is damaged");
+    fail_damaged("the grid has no finite corner and step");
   }
   return grid;
 }
@@ -42,7 +42,7 @@ NodeFormat read_format(ByteReader& reader) {
   format.is_cloud = reader.varint_at_most(1, "the kind of model");
   format.normal_bits = static_cast<int>(reader.varint_at_most(most_normal_bits, "a normal's bits"));
   if (format.normal_bits != 0 && format.normal_bits < least_normal_bits) {
-    fail(Fault::corrupt, "a normal cannot have one bit; the file is damaged");
+    fail_damaged("a normal cannot have one bit");
   }
   format.color_bits = static_cast<int>(reader.varint_at_most(8, "a colour's bits"));
   for (uint64_t count = reader.varint(); count != 0; --count) {
@@ -82,9 +82,7 @@ void write_error(float error, ByteWriter& writer) {
 
 float read_error(ByteReader& reader) {
   const auto error = std::bit_cast<float>(uint32_t{reader.get<uint16_t>()} << 16);
-  if (!std::isfinite(error) || error < 0) {
-    fail(Fault::corrupt, "a node's error is {}; the file is damaged", error);
-  }
+  if (!std::isfinite(error) || error < 0) fail_damaged("a node's error is {}", error);
   return error;
 }
 
@@ -127,12 +125,10 @@ std::vector<uint32_t> find_chunks(const NodeGraph& graph, const ContainerHead& h
   std::vector<uint32_t> chunks = head.later_chunks(chunk_kind);
   for (uint32_t node = 0; node < chunks.size(); ++node) {
     if (node == graph.nodes.size() || head.index[chunks[node]].label != node_label(graph, node)) {
-      fail(Fault::corrupt, "chunk {} is not the next node; the file is damaged", chunks[node]);
+      fail_damaged("chunk {} is not the next node", chunks[node]);
     }
   }
-  if (chunks.size() != graph.nodes.size()) {
-    fail(Fault::corrupt, "node {} has no chunk; the file is damaged", chunks.size());
-  }
+  if (chunks.size() != graph.nodes.size()) fail_damaged("node {} has no chunk", chunks.size());
   return chunks;
 }
 

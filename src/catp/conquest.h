@@ -125,7 +125,7 @@ class Conquest {
   // A triangle mostly has one choice. At a face it has two, and mostly is not where the last was.
   template <class Channel>
   uint32_t code_cell(Channel& channel, uint32_t actual, uint32_t choices, uint32_t last) {
-    if (choices == 0) fail(Fault::corrupt, "a triangle is in no tetrahedron; the file is damaged");
+    if (choices == 0) fail_damaged("a triangle is in no tetrahedron");
     if (!std::has_single_bit(choices) && (choices >> last & 1) != 0) {
       if (channel.bit(same_cell_, actual == last)) return last;
       choices &= ~(1u << last);
@@ -141,7 +141,7 @@ class Conquest {
     const uint32_t vertex =
         channel.bits(static_cast<int>(std::bit_width(front_.vertex_count())), actual);
     if (vertex >= front_.vertex_count()) {
-      fail(Fault::corrupt, "a triangle names a vertex that is yet to come; the file is damaged");
+      fail_damaged("a triangle names a vertex that is yet to come");
     }
     return vertex;
   }
@@ -199,8 +199,7 @@ class Conquest {
   void add(const Triangle& triangle, uint32_t cell, uint32_t gate) {
     const auto [a, b, c] = triangle;
     if (is_degenerate(triangle) || !cells_[cell].holds(carrier(a) | carrier(b) | carrier(c))) {
-      fail(Fault::corrupt,
-           "a triangle is not three vertices of its tetrahedron; the file is damaged");
+      fail_damaged("a triangle is not three vertices of its tetrahedron");
     }
     front_.add_triangle(triangle, gate);
     owners_.push_back(static_cast<uint8_t>(cell));

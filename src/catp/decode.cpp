@@ -87,7 +87,7 @@ Contents read_contents(ContainerReader& reader) {
   Index index = decode_index(payload, chunks.size());
   for (size_t n = 0; n < chunks.size(); ++n) {
     if (entries[chunks[n]].label != node_label(index.diamonds[n])) {
-      fail(Fault::corrupt, "chunk {} is not the next node; the file is damaged", chunks[n]);
+      fail_damaged("chunk {} is not the next node", chunks[n]);
     }
     check_room(index.diamonds[n], entries[chunks[n]].size);
   }
@@ -148,7 +148,7 @@ GpuNode Decoder::decode_for_gpu(uint32_t node, ByteSpan payload) const {
 NodeModel open(ContainerReader& reader, Report& /*report*/) {
   auto [index, chunks] = read_contents(reader);
   const Grid places = grid_of_places(reader.header().source);
-  if (!fits_floats(places)) fail(Fault::corrupt, "the box is too large; the file is damaged");
+  if (!fits_floats(places)) fail_damaged("the box is too large");
   NodeGraph graph = graph_of(index, places);
   std::vector<Bytes> payloads(chunks.size());
   return {std::move(graph), std::make_shared<Decoder>(std::move(index), places), std::move(chunks),

@@ -47,7 +47,7 @@ class NormalModel {
       rest -= std::abs(value);
       details_[vertex] += std::abs(one * value - at(prediction, axis)) / 2;
     }
-    if (rest < 0) fail(Fault::corrupt, "a normal is off the octahedron; the file is damaged");
+    if (rest < 0) fail_damaged("a normal is off the octahedron");
     const int sign = at(prediction, last) < 0 ? -1 : 1;
     at(normal, last) = rest * (channel.bit(opposite_, sign * at(normal, last) < 0) ? -sign : sign);
     vertices_[vertex].normal = normal;
@@ -82,9 +82,7 @@ class ColorModel {
     ivec3 color = color_of(vertex);
     const auto code_channel = [&](int c, int lead, int expected) {
       color[c] = models_[c].code(channel, color[c], mean[c] + lead, expected);
-      if (color[c] < 0 || color[c] > UINT8_MAX >> shift_) {
-        fail(Fault::corrupt, "a colour is out of range; the file is damaged");
-      }
+      if (color[c] < 0 || color[c] > UINT8_MAX >> shift_) fail_damaged("a colour is out of range");
       const int detail = one * color[c] - mean[c] - lead;
       details_[vertex][c] = std::abs(detail);
       return detail;

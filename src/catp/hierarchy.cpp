@@ -34,7 +34,7 @@ class ErrorModel {
   float decode(RangeDecoder& decoder) {
     const int64_t code = int64_t{last_} + changes_.decode(decoder);
     if (code < error_code(least_error) || code > error_code(most_error)) {
-      fail(Fault::corrupt, "a diamond's error is out of range; the file is damaged");
+      fail_damaged("a diamond's error is out of range");
     }
     last_ = static_cast<int32_t>(code);
     return std::bit_cast<float>(last_ << dropped_error_bits);
@@ -159,9 +159,7 @@ Index decode_index(ByteSpan payload, size_t diamond_count) {
     return bit;
   };
   index.diamonds = unfold([&](Path) { return decoder.decode(models.occupied); }, is_split);
-  if (count != diamond_count) {
-    fail(Fault::corrupt, "the index does not have a diamond for each node; the file is damaged");
-  }
+  if (count != diamond_count) fail_damaged("the index does not have a diamond for each node");
   for (Diamond& diamond : index.diamonds) {
     diamond.deviation = models.deviation.decode(decoder);
     diamond.blur = models.blur.decode(decoder);

@@ -15,8 +15,7 @@ std::vector<Triangle> sort_by_cell(std::span<const Triangle> triangles,
   std::vector<Triangle> sorted(triangles.size());
   for (size_t t = 0; t < triangles.size(); ++t) {
     if (next[owners[t]] == ends[owners[t]]) {
-      fail(Fault::corrupt,
-           "a fragment has more triangles than the index says; the file is damaged");
+      fail_damaged("a fragment has more triangles than the index says");
     }
     sorted[next[owners[t]]++] = triangles[t];
   }
@@ -29,8 +28,7 @@ void check_room(const Diamond& diamond, uint64_t payload_size) {
   const uint64_t count = diamond.triangles();
   if (count > most_triangles_per_byte *
                   std::min(payload_size, most_node_triangles / most_triangles_per_byte)) {
-    fail(Fault::corrupt, "a node of {} bytes cannot hold {} triangles; the file is damaged",
-         payload_size, count);
+    fail_damaged("a node of {} bytes cannot hold {} triangles", payload_size, count);
   }
 }
 

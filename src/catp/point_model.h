@@ -77,7 +77,7 @@ class PointModel {
                     const Surroundings& around) {
     const LocalTetrahedron& cell = cells_[number];
     const CornerSet carrier = code_carrier(channel, cell.carrier(actual), cell, around);
-    if (carrier == 0) fail(Fault::corrupt, "a vertex has no weight; the file is damaged");
+    if (carrier == 0) fail_damaged("a vertex has no weight");
     const bool is_in_face = carrier != cell.all_corners();
     const int last = longest_axis(around.normal);
     const ivec3 target = is_in_face ? project(around.target_in_face, cell, carrier) : around.target;
@@ -96,9 +96,7 @@ class PointModel {
                                          (prediction - one * at(point, axis)) >> halvings,
                                          around.spacing >> (2 + is_last + halvings));
     }
-    if (cell.carrier(point) != carrier) {
-      fail(Fault::corrupt, "a vertex is outside its tetrahedron; the file is damaged");
-    }
+    if (cell.carrier(point) != carrier) fail_damaged("a vertex is outside its tetrahedron");
     return {point, carrier};
   }
 

@@ -6,6 +6,7 @@
 
 #include "base/checksum.h"
 #include "base/error.h"
+#include "base/range_reader.h"
 
 namespace aqp {
 namespace {
@@ -18,10 +19,7 @@ constexpr size_t longest_preamble = container_magic.size() + 1 + longest_varint;
 
 // The first `count` bytes, without which nothing can be decoded.
 ByteSpan first_of_head(ByteSpan bytes, uint64_t count) {
-  if (bytes.size() < count) {
-    fail(Fault::cut_off,
-         "byte {}: cut off inside the header; even --partial needs more of the file", bytes.size());
-  }
+  if (bytes.size() < count) fail_cut_off_in_head(bytes.size());
   return bytes.first(static_cast<size_t>(count));
 }
 
@@ -43,11 +41,7 @@ SourceInfo get_source(ByteReader& in) {
   source.vertices = in.varint();
   source.triangles = in.varint();
 
-  const vec3 reach(glm::abs(source.lo) + glm::abs(source.hi));
-  const bool finite = std::isfinite(glm::length(source.origin) + reach.x + reach.y + reach.z);
-  if (!finite || !glm::all(glm::lessThanEqual(source.lo, source.hi))) {
-    fail(Fault::corrupt, "the header's bounding box is not a box; the file is damaged");
-  }
+  if (!source.has_valid_box()) fail_damaged("the header's bounding box is not a box");
   return source;
 }
 
@@ -63,8 +57,7 @@ void parse_body(ByteReader body, ContainerHead& head) {
     const uint64_t place = body.varint();
     const uint64_t size = body.varint();
     if (place >> 5 > UINT32_MAX || size > largest_file || head.file_size > largest_file) {
-      fail(Fault::corrupt, "entry {} of the index is out of range; the file is damaged",
-           head.index.size());
+      fail_damaged("entry {} of the index is out of range", head.index.size());
     }
     const ChunkLabel label{kind >> 1, (kind & 1) != 0, static_cast<uint8_t>(place & 31),
                            static_cast<uint32_t>(place >> 5)};

@@ -23,14 +23,10 @@ Bytes ContainerReader::read_first(std::string_view extension, uint8_t version,
          header().version, version);
   }
   if (index().empty() || index()[0].label != label) {
-    fail(Fault::corrupt, "the first chunk is not that of a {} file; the file is damaged",
-         extension);
+    fail_damaged("the first chunk is not that of a {} file", extension);
   }
   std::optional<Bytes> payload = read(0);
-  if (!payload) {
-    fail(Fault::cut_off, "byte {}: cut off in the first chunk; even --partial needs {} bytes",
-         *cut_at(), index()[0].range().end);
-  }
+  if (!payload) fail_cut_off_in_first("chunk", *cut_at(), index()[0].range().end);
   return std::move(*payload);
 }
 

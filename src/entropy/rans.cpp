@@ -27,9 +27,7 @@ RansDecoder::RansDecoder(ByteSpan bytes) : end_(bytes.data() + bytes.size()) {
   ByteReader in(bytes);
   state_ = in.varint();
   next_ = end_ - in.remaining();
-  if (in.remaining() % sizeof(uint32_t) != 0) {
-    fail(Fault::corrupt, "a stream ends inside a word; the file is damaged");
-  }
+  if (in.remaining() % sizeof(uint32_t) != 0) fail_damaged("a stream ends inside a word");
 }
 
 }  // namespace aqp

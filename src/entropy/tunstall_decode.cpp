@@ -15,7 +15,7 @@ namespace {
 using namespace tunstall;
 
 [[noreturn]] void fail_to_match(std::string_view what) {
-  fail(Fault::corrupt, "a Tunstall block has too many or too few {}; the file is damaged", what);
+  fail_damaged("a Tunstall block has too many or too few {}", what);
 }
 
 // Writes the word of each code: as symbols if there are no low bits, and otherwise as letters.
@@ -163,7 +163,7 @@ void decode_tunstall(ByteReader& reader, std::span<uint8_t> bytes) {
   } else if (static_cast<Kind>(first & 3) == Kind::coded) {
     decode_coded(read_model(first, reader), reader, bytes);
   } else {
-    fail(Fault::corrupt, "a Tunstall block cannot begin with {:#04x}; the file is damaged", first);
+    fail_damaged("a Tunstall block cannot begin with {:#04x}", first);
   }
 }
 

@@ -38,8 +38,7 @@ Model read_model(uint8_t first_byte, ByteReader& reader) {
 
   const unsigned letters = model.letter_count();
   if (letters < std::max(2u, model.dictionary_count) || letters > most_letters) {
-    fail(Fault::corrupt, "a Tunstall block's count of letters cannot be {}; the file is damaged",
-         letters);
+    fail_damaged("a Tunstall block's count of letters cannot be {}", letters);
   }
   const ByteSpan steps = reader.take((letters + 1) / 2);
   for (unsigned letter = 0, cost = 1; letter < letters; ++letter) {

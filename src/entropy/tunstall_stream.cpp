@@ -47,11 +47,11 @@ Bytes encode_frame(ByteSpan bytes, size_t number) {
 void decode_frame(ByteSpan frame, uint32_t number, std::span<uint8_t> bytes) {
   const ByteSpan checked = frame.first(frame.size() - checksum_size);
   if (checksum(checked, number) != ByteReader(frame.last(checksum_size)).get<uint32_t>()) {
-    fail(Fault::corrupt, "a block's checksum is wrong; the file is damaged");
+    fail_damaged("a block's checksum is wrong");
   }
   ByteReader reader(checked.subspan(head_size));
   decode_tunstall(reader, bytes);
-  if (reader.remaining() != 0) fail(Fault::corrupt, "a block is too long; the file is damaged");
+  if (reader.remaining() != 0) fail_damaged("a block is too long");
 }
 
 class StreamDecoder {
@@ -119,8 +119,7 @@ class StreamDecoder {
       if (head.size() < head_size) return false;
       const size_t size = read_length(head), block_size = read_length(head.subspan(length_size));
       if (size > largest_tunstall_block || block_size > size + 1) {
-        fail(Fault::corrupt, "byte {}: a block's lengths are impossible; the file is damaged",
-             source_.position());
+        fail_damaged("byte {}: a block's lengths are impossible", source_.position());
       }
       const size_t frame_size = head_size + block_size + checksum_size;
       const ByteSpan frame = source_.peek(frame_size);

@@ -9,9 +9,7 @@ uint32_t decode_tip(RangeDecoder& decoder, Front& front) {
   if (const auto after = front.after_gate(); decoder.decode(after.is_tip)) return after.vertex;
   if (decoder.decode(front.tip_is_new)) return front.vertex_count();
   const uint32_t tip = decoder.decode_bits(front.bits_of_a_vertex());
-  if (tip >= front.vertex_count()) {
-    fail(Fault::corrupt, "the base mesh names a vertex that it has not got; the file is damaged");
-  }
+  if (tip >= front.vertex_count()) fail_damaged("the base mesh names a vertex that it has not got");
   return tip;
 }
 
@@ -21,7 +19,7 @@ SmallMesh read_small_mesh(ByteReader& in, Borders borders, uint32_t most_faces) 
   const uint32_t face_count = in.varint_at_most(most_faces, "the count of faces");
   SmallMesh mesh;
   mesh.resolution = in.varint_at_most(finest_small_resolution, "the base mesh's resolution");
-  if (mesh.resolution == 0) fail(Fault::corrupt, "the base mesh has no grid; the file is damaged");
+  if (mesh.resolution == 0) fail_damaged("the base mesh has no grid");
 
   RangeDecoder decoder(in.sized());
   Front front;
@@ -39,7 +37,7 @@ SmallMesh read_small_mesh(ByteReader& in, Borders borders, uint32_t most_faces) 
     for (int axis = 0; axis < 3; ++axis) {
       const int64_t exact = int64_t{position[axis]} + front.residuals.decode(decoder);
       if (exact < 0 || exact > mesh.resolution) {
-        fail(Fault::corrupt, "a vertex of the base mesh is off its grid; the file is damaged");
+        fail_damaged("a vertex of the base mesh is off its grid");
       }
       position[axis] = static_cast<int>(exact);
     }

@@ -17,7 +17,7 @@ void link(NodeGraph& graph) {
       if (patch.child == none) continue;
       if (patch.child <= n || patch.child >= nodes.size() ||
           nodes[patch.child].level < node.level) {
-        fail(Fault::corrupt, "node {} has a child that does not follow it; the file is damaged", n);
+        fail_damaged("node {} has a child that does not follow it", n);
       }
       Node& child = nodes[patch.child];
       if (child.parents.empty() || child.parents.back() != n) child.parents.push_back(n);

@@ -69,10 +69,9 @@ void load_payloads(NodeModel& model, ContainerReader& reader, const NodeCut& cut
     if (!payload) {
       if (drawn_primitives(model.graph, loaded_cut(model)) != 0) return;
       const IndexEntry& entry = reader.index()[model.chunks[n]];
-      fail(Fault::cut_off, "byte {}: cut off in the first node; even --partial needs {} bytes",
-           *reader.cut_at(), entry.range().end);
+      fail_cut_off_in_first("node", *reader.cut_at(), entry.range().end);
     }
-    if (payload->empty()) fail(Fault::corrupt, "node {} is empty; the file is damaged", n);
+    if (payload->empty()) fail_damaged("node {} is empty", n);
     model.payloads[n] = std::move(*payload);
   }
 }

@@ -53,8 +53,7 @@ struct Decoder::State {
     progression.code_level(coder, next_level, script);
     if (next_level + 1 == directory.levels.size()) progression.code_rest(coder, script);
     if (!coder.is_at_end() || progression.vertex_count() != directory.levels[next_level].vertices) {
-      fail(Fault::corrupt, "level {} does not end where it should; the file is damaged",
-           next_level);
+      fail_damaged("level {} does not end where it should", next_level);
     }
     ++next_level;
   }
@@ -109,7 +108,7 @@ Mesh Decoder::mesh() const {
   }
   restore_irregulars(state_->script, mesh);
   if (mesh.triangle_count() != directory().levels[level()].triangles) {
-    fail(Fault::corrupt, "level {} has the wrong count of triangles; the file is damaged", level());
+    fail_damaged("level {} has the wrong count of triangles", level());
   }
   if (const uint8_t depth = directory().levels[level()].depth; depth != 0) {
     swell(mesh, depths_of_swell * directory().length(depth));

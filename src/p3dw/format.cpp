@@ -91,8 +91,4 @@ Directory read_directory(const SourceInfo& source, ByteReader& in) {
   return directory;
 }
 
-void fail_damaged(std::string_view cause) {
-  fail(Fault::corrupt, "{}; the file is damaged", cause);
-}
-
 }  // namespace aqp::p3dw

@@ -4,6 +4,7 @@
 
 #include <string_view>
 
+#include "base/error.h"
 #include "container/container.h"
 #include "mesh/grid.h"
 
@@ -54,7 +55,5 @@ Directory read_directory(const SourceInfo& source, ByteReader& in);
 inline ChunkLabel label_of(size_t level) {
   return {level_kind, false, static_cast<uint8_t>(level % 32), static_cast<uint32_t>(level / 32)};
 }
-
-[[noreturn]] void fail_damaged(std::string_view cause);
 
 }  // namespace aqp::p3dw

@@ -16,8 +16,7 @@ Image decode_sheet(const Tile& tile, const Sheet& sheet, ByteSpan payload) {
   sheet.for_each_piece([&](ivec2 origin, ivec2 size) {
     const Image piece = decode_png(in.sized(), longest_png_side);
     if (ivec2(piece.width, piece.height) != size || piece.channels != image.channels) {
-      fail(Fault::corrupt, "a PNG of level {} has the wrong shape; the file is damaged",
-           tile.level);
+      fail_damaged("a PNG of level {} has the wrong shape", tile.level);
     }
     copy_pixels(piece, {0, 0}, image, origin, size);
   });
@@ -81,7 +80,7 @@ PatchGeometry decode_corners(const Root& root, ByteReader& in) {
   const auto step = in.get<float>();
   const vec3 reach = glm::abs(origin) + 4 * corner_units * step;
   if (step < 0 || !std::isfinite(reach.x + reach.y + reach.z)) {
-    fail(Fault::corrupt, "the grid of the corners is not finite; the file is damaged");
+    fail_damaged("the grid of the corners is not finite");
   }
   const auto load = [&] { return step * vec3(in.get<CornerValue>()); };
   std::vector<vec3> corners(root.layout.corner_count());
@@ -107,7 +106,7 @@ class PngDecoder final : public TileDecoder {
       model_.colors.format = TexelFormat::dxt1;
       model_.normals.format = TexelFormat::dxt5;
     }
-    if (!directory.has(normal_layer)) fail(Fault::corrupt, "no normals; the file is damaged");
+    if (!directory.has(normal_layer)) fail_damaged("no normals");
     for (const Layer layer : all_layers) {
       if (!directory.has(layer)) continue;
       ByteReader in(root.layers[layer]);

@@ -2,14 +2,9 @@
 
 #include <algorithm>
 
-#include "base/error.h"
 #include "entropy/tunstall.h"
 
 namespace aqp::bmt::codec {
-
-void fail_damaged(std::string_view what) {
-  fail(Fault::corrupt, "{}; the file is damaged", what);
-}
 
 void write_block(ByteSpan bytes, ByteWriter& writer) {
   writer.varint(bytes.size());

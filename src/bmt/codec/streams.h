@@ -4,10 +4,9 @@
 #include <string_view>
 
 #include "base/bytes.h"
+#include "base/error.h"
 
 namespace aqp::bmt::codec {
-
-[[noreturn]] void fail_damaged(std::string_view what);
 
 // 0, -1, 1, -2... become 0, 1, 2, 3...; for a uint32_t, or for Lanes.
 template <class T>

@@ -13,17 +13,13 @@ namespace {
 constexpr size_t most_moves_per_triangle = 7;
 constexpr float largest_normal_unit = 1 << 15;
 
-[[noreturn]] void fail_payload(std::string_view cause) {
-  fail(Fault::corrupt, "{}; the file is damaged", cause);
-}
-
 // Words of 32 bits, each from its highest bit down.
 class WordReader {
  public:
   explicit WordReader(ByteSpan words) : words_(words) {}
 
   uint32_t get(uint32_t width) {
-    if (width > 32) fail_payload("a number has more than 32 bits");
+    if (width > 32) fail_damaged("a number has more than 32 bits");
     if (width > held_) {
       buffer_ = buffer_ << 32 | words_.get<uint32_t>();
       held_ += 32;
@@ -65,7 +61,7 @@ std::vector<uint32_t> border_marks(const Batch& batch, size_t vertex_count) {
 class PayloadDecoder {
  public:
   explicit PayloadDecoder(ByteSpan payload) : size_(payload.size()), in_(payload) {
-    if (in_.get<uint32_t>() != corto_magic) fail_payload("it does not start as Corto does");
+    if (in_.get<uint32_t>() != corto_magic) fail_damaged("it does not start as Corto does");
     if (const auto version = in_.get<uint32_t>(); version != corto_version) {
       fail(Fault::unsupported, "Corto version {} is not read; extract a PLY with nxsedit", version);
     }
@@ -75,11 +71,11 @@ class PayloadDecoder {
       head_.tags[key] = text();
     }
     for (auto count = in_.get<uint32_t>(); count != 0; --count) read_attribute();
-    if (!(head_.step > 0)) fail_payload("its positions have no step");
+    if (!(head_.step > 0)) fail_damaged("its positions have no step");
     vertex_count_ = in_.get<uint32_t>();
     triangle_count_ = in_.get<uint32_t>();
     if (std::max(vertex_count_, triangle_count_) > most_batch_count) {
-      fail_payload("it counts more than a node can hold");
+      fail_damaged("it counts more than a node can hold");
     }
   }
 
@@ -103,7 +99,7 @@ class PayloadDecoder {
   void read_entropy() {
     constexpr std::array names{"no", "Tunstall", "Huffman", "zlib", "LZ4"};
     const auto kind = in_.get<uint8_t>();
-    if (kind >= names.size()) fail_payload("its entropy coding is unknown");
+    if (kind >= names.size()) fail_damaged("its entropy coding is unknown");
     if (kind > 1) {
       fail(Fault::unsupported, "Corto with {} coding is not read; extract a PLY with nxsedit",
            names[kind]);
@@ -117,7 +113,7 @@ class PayloadDecoder {
     attribute.strategy = in_.get<uint8_t>();
     if (!attribute.is_known() ||
         (!attributes_.empty() && attributes_.back().name >= attribute.name)) {
-      fail_payload("it has an attribute that no node has");
+      fail_damaged("it has an attribute that no node has");
     }
     if (attribute.name == "position") head_.step = attribute.step;
     attributes_.push_back(std::move(attribute));
@@ -137,7 +133,7 @@ class PayloadDecoder {
   Bytes symbols(size_t most) {
     if (is_tunstall_) return read_tunstall(in_, most);
     const ByteSpan stored = in_.take(in_.get<uint32_t>());
-    if (stored.size() > most) fail_payload("a stream has too many symbols");
+    if (stored.size() > most) fail_damaged("a stream has too many symbols");
     return {stored.begin(), stored.end()};
   }
 
@@ -147,10 +143,10 @@ class PayloadDecoder {
       const auto end = in_.get<uint32_t>();
       for (int texts = 2 * in_.get<uint8_t>(); texts != 0; --texts) text();
       if (triangle_count_ == 0) continue;
-      if (end < last) fail_payload("its patches are out of order");
+      if (end < last) fail_damaged("its patches are out of order");
       batch_.patch_ends.push_back(last = end);
     }
-    if (last != triangle_count_) fail_payload("its patches do not hold its triangles");
+    if (last != triangle_count_) fail_damaged("its patches do not hold its triangles");
   }
 
   uint32_t add_vertex(const Predictor& predictor) {
@@ -164,12 +160,12 @@ class PayloadDecoder {
 
   uint32_t known_vertex(WordReader& bits) const {
     const uint32_t vertex = bits.get(std::max<uint32_t>(std::bit_width(vertex_count_), 1));
-    if (vertex >= predictors_.size()) fail_payload("a triangle names a vertex that is yet to come");
+    if (vertex >= predictors_.size()) fail_damaged("a triangle names a vertex that is yet to come");
     return vertex;
   }
 
   void read_seed(Move move, WordReader& bits, Front& front) {
-    if (move != Move::vertex && move != Move::split) fail_payload("a surface starts with no seed");
+    if (move != Move::vertex && move != Move::split) fail_damaged("a surface starts with no seed");
     const uint32_t known = move == Move::split ? bits.get(3) : 0;
     Triangle& seed = batch_.triangles.emplace_back();
     for (size_t k = 0; k < 3; ++k) {
@@ -196,7 +192,7 @@ class PayloadDecoder {
     auto next = stored.begin();
     for (const uint32_t end : batch_.patch_ends) {
       for (Front front; batch_.triangles.size() < end; ++next) {
-        if (next == stored.end() || Move{*next} > Move::split) fail_payload("a move is missing");
+        if (next == stored.end() || Move{*next} > Move::split) fail_damaged("a move is missing");
         const Move move{*next};
         if (const uint32_t gate = front.next_gate(); gate == none) {
           read_seed(move, bits, front);
@@ -208,7 +204,7 @@ class PayloadDecoder {
       }
     }
     if (next != stored.end() || predictors_.size() != vertex_count_) {
-      fail_payload("its triangles do not use its moves and vertices");
+      fail_damaged("its triangles do not use its moves and vertices");
     }
   }
 
@@ -242,7 +238,7 @@ class PayloadDecoder {
   }
 
   void check_complete(size_t rows) const {
-    if (rows != vertex_count_) fail_payload("an attribute lacks some vertices");
+    if (rows != vertex_count_) fail_damaged("an attribute lacks some vertices");
   }
 
   Channels add_predictions(Channels channels, uint8_t strategy) const {
@@ -294,7 +290,7 @@ class PayloadDecoder {
   // They come before the positions that they may need.
   void read_normal_codes(const Attribute& attribute) {
     normal_mode_ = in_.get<NormalMode>();
-    if (normal_mode_ > NormalMode::only_on_border) fail_payload("its normals' mode is unknown");
+    if (normal_mode_ > NormalMode::only_on_border) fail_damaged("its normals' mode is unknown");
     normal_unit_ = std::trunc(attribute.step);
     normal_codes_ = read_rows(2);
   }
@@ -315,7 +311,7 @@ class PayloadDecoder {
         normal = normalize_or(normal, vec3(0));
         continue;
       }
-      if (row == normal_codes_.rows()) fail_payload("a normal is missing");
+      if (row == normal_codes_.rows()) fail_damaged("a normal is missing");
       const vec2 correction(normal_codes_.at(row, 0), normal_codes_.at(row, 1));
       normal = from_octahedral((vec2(estimate_on_octahedron(normal, normal_unit_)) + correction) /
                                normal_unit_);

@@ -164,7 +164,7 @@ Bytes read_tunstall(ByteReader& in, size_t most) {
   const auto count = in.get<uint32_t>();
   const ByteSpan codes = in.take(in.get<uint32_t>());
   if (count > most || (alphabet.empty() && count != 0)) {
-    fail(Fault::corrupt, "a stream cannot have {} symbols; the file is damaged", count);
+    fail_damaged("a stream cannot have {} symbols", count);
   }
   Bytes symbols(count, alphabet.empty() ? 0 : alphabet[0].symbol);
   if (alphabet.size() <= 1) return symbols;
@@ -178,8 +178,7 @@ Bytes read_tunstall(ByteReader& in, size_t most) {
     done += length;
   }
   if (done != count || used != codes.size()) {
-    fail(Fault::corrupt, "a stream's codes do not spell its {} symbols; the file is damaged",
-         count);
+    fail_damaged("a stream's codes do not spell its {} symbols", count);
   }
   return symbols;
 }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/error.h"
+#include "base/range_reader.h"
 #include "mesh/arrays.h"
 
 namespace aqp::nexus {
@@ -85,10 +86,7 @@ uint64_t head_size(uint64_t nodes, uint64_t patches, uint64_t textures) {
 
 ByteReader peek_head(Source& source, uint64_t size) {
   const ByteSpan bytes = source.peek(size);
-  if (bytes.size() < size) {
-    fail(Fault::cut_off,
-         "byte {}: cut off inside the header; even --partial needs more of the file", bytes.size());
-  }
+  if (bytes.size() < size) fail_cut_off_in_head(bytes.size());
   return ByteReader(bytes);
 }
 
@@ -125,7 +123,7 @@ std::vector<ByteRange> ranges_of(const std::vector<Record>& records, uint64_t& f
   for (size_t i = 0; i + 1 < records.size(); ++i) {
     ranges.push_back({records[i].block * alignment, records[i + 1].block * alignment});
     if (ranges[i].begin < floor || ranges[i].end < ranges[i].begin) {
-      fail(Fault::corrupt, "the index has offsets out of order; the file is damaged");
+      fail_damaged("the index has offsets out of order");
     }
     floor = ranges[i].end;
   }
@@ -133,7 +131,7 @@ std::vector<ByteRange> ranges_of(const std::vector<Record>& records, uint64_t& f
 }
 
 [[noreturn]] void fail_node(size_t node, std::string_view cause) {
-  fail(Fault::corrupt, "node {} {}; the file is damaged", node, cause);
+  fail_damaged("node {} {}", node, cause);
 }
 
 // Gives the next node of the index its patches, and its children their levels.
@@ -230,7 +228,7 @@ bool is_nexus(Source& source) {
 Index read_index(Source& source) {
   const auto head = peek_head(source, sizeof(HeadRecord)).get<HeadRecord>();
   Index index{signature_of(head), {}, {}, {}};
-  if (head.nodes < 2) fail(Fault::corrupt, "the index has no nodes; the file is damaged");
+  if (head.nodes < 2) fail_damaged("the index has no nodes");
   uint64_t floor = head_size(head.nodes, head.patches, head.textures);
   ByteReader in = peek_head(source, floor);
   in.take(sizeof head);

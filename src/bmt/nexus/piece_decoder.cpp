@@ -16,7 +16,7 @@ namespace {
 constexpr double slack_in_radii = 2, slack_in_steps = 4, slack_of_floats = 1e-6;
 
 [[noreturn]] void fail_mismatch(std::string_view what) {
-  fail(Fault::corrupt, "its {} do not agree with the index; the file is damaged", what);
+  fail_damaged("its {} do not agree with the index", what);
 }
 
 template <class T>
@@ -112,7 +112,7 @@ void PieceDecoder::add_texture(uint32_t texture, Bytes stored) {
   while (!stored.empty() && stored.back() == 0) stored.pop_back();
   const bool is_png = as_text(stored).starts_with("\x89PNG");
   if (!is_png && !as_text(stored).starts_with("\xFF\xD8")) {
-    fail(Fault::corrupt, "texture {} is neither a JPEG nor a PNG; the file is damaged", texture);
+    fail_damaged("texture {} is neither a JPEG nor a PNG", texture);
   }
   textures_[texture] = {fmt::format("texture{}.{}", texture, is_png ? "png" : "jpg"),
                         std::move(stored)};

@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "base/error.h"
 #include "bmt/nexus/source_tag.h"
 
 namespace aqp::nexus {
@@ -26,10 +25,7 @@ const Bytes* Reader::read_root() {
   const size_t n = roots_.size();
   if (n == index_.nodes.size() || !index_.graph.nodes[n].parents.empty()) return nullptr;
   std::optional<Bytes> payload = file_.read(index_.nodes[n].range);
-  if (!payload && n == 0) {
-    fail(Fault::cut_off, "byte {}: cut off in the first node; even --partial needs {} bytes",
-         *cut_at(), index_.nodes[0].range.end);
-  }
+  if (!payload && n == 0) fail_cut_off_in_first("node", *cut_at(), index_.nodes[0].range.end);
   return payload ? &roots_.emplace_back(std::move(*payload)) : nullptr;
 }
 

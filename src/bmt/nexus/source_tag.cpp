@@ -33,11 +33,8 @@ std::optional<SourceInfo> tagged_source(const Tags& tags) {
   }
   source.vertices = std::strtoull(rest, &rest, 10);
   source.triangles = std::strtoull(rest, &rest, 10);
-  const vec3 reach(glm::abs(source.lo) + glm::abs(source.hi));
-  if (*rest != '\0' || source.vertices == 0 ||
-      !glm::all(glm::lessThanEqual(source.lo, source.hi)) ||
-      !std::isfinite(glm::length(source.origin) + reach.x + reach.y + reach.z)) {
-    fail(Fault::corrupt, "the tag {} is not an origin and a box; the file is damaged", source_key);
+  if (*rest != '\0' || source.vertices == 0 || !source.has_valid_box()) {
+    fail_damaged("the tag {} is not an origin and a box", source_key);
   }
   return source;
 }
