@@ -48,27 +48,27 @@ struct Forecast {
   int color_roughness;
 };
 
-// `Bits` reads or writes. Its bit(), plain() and integer() are given the value to write, which a
-// reader ignores, and return the value that the stream has.
+// Through a RangeEncoder, or a RangeDecoder, which ignores the values that it is given.
 class CorrectionModel {
  public:
-  template <class Bits>
-  Correction code(Bits& bits, const Forecast& forecast, Correction c, bool has_color,
+  template <class Coder>
+  Correction code(Coder& coder, const Forecast& forecast, Correction c, bool has_color,
                   bool may_be_inner) {
     const int rough = grade(forecast.normal_roughness), mottled = grade(forecast.color_roughness);
-    c.is_turned = bits.bit(turned_[2 * rough + was_turned_], c.is_turned);
+    c.is_turned = coder.code(turned_[2 * rough + was_turned_], c.is_turned);
     was_turned_ = c.is_turned;
-    for (int k = 0; k < 2; ++k) c.normal[k] = normals_.code(bits, rough, c.normal[k]);
+    for (int k = 0; k < 2; ++k) c.normal[k] = normals_.code(coder, rough, c.normal[k]);
     if (has_color) {
-      c.color.x = brightness_.code(bits, mottled, c.color.x);
+      c.color.x = brightness_.code(coder, mottled, c.color.x);
       for (int k = 1; k < 3; ++k) {
-        c.color[k] = hues_[k - 1].code(bits, std::min(std::abs(c.color.x), grades - 1), c.color[k]);
+        c.color[k] =
+            hues_[k - 1].code(coder, std::min(std::abs(c.color.x), grades - 1), c.color[k]);
       }
     }
     if (may_be_inner) {
       const int size = std::abs(c.normal.x) + std::abs(c.normal.y) + std::abs(c.color.x);
       c.is_inner =
-          bits.bit(inner_[std::max(rough, mottled)][std::min(size, 3)][were_inner_], c.is_inner);
+          coder.code(inner_[std::max(rough, mottled)][std::min(size, 3)][were_inner_], c.is_inner);
       were_inner_ = (2 * were_inner_ + c.is_inner) & 3;
     }
     return c;
@@ -86,17 +86,17 @@ class CorrectionModel {
   // Small numbers in unary, by how large the last few were.
   class Channel {
    public:
-    template <class Bits>
-    int code(Bits& bits, int context, int value) {
+    template <class Coder>
+    int code(Coder& coder, int context, int value) {
       std::array<BitModel, unary>& models = models_[context][grade(recent_)];
       int size = 0;
-      while (size < unary && bits.bit(models[size], std::abs(value) > size)) ++size;
+      while (size < unary && coder.code(models[size], std::abs(value) > size)) ++size;
       if (size == unary) {
         size +=
-            std::clamp(bits.integer(rest_, std::abs(value) - unary), 0, largest_correction - unary);
+            std::clamp(rest_.code(coder, std::abs(value) - unary), 0, largest_correction - unary);
       }
       recent_ = (7 * recent_ + 32 * size) / 8;
-      return size != 0 && bits.plain(value < 0) ? -size : size;
+      return size != 0 && coder.code_bits(value < 0, 1) != 0 ? -size : size;
     }
 
    private:

@@ -7,17 +7,6 @@
 #include "base/parallel.h"
 
 namespace aqp::apo {
-namespace {
-
-struct BitsIn {
-  RangeDecoder decoder;
-
-  bool bit(BitModel& model, bool /*unknown*/) { return decoder.decode(model); }
-  bool plain(bool /*unknown*/) { return decoder.decode_bits(1) != 0; }
-  int integer(IntegerModel& model, int /*unknown*/) { return model.decode(decoder); }
-};
-
-}  // namespace
 
 Bytes read_first_chunk(ContainerReader& reader) {
   return reader.read_first(".apo", format_version, {root_chunk});
@@ -58,10 +47,10 @@ Part Decoder::decode(size_t part, ByteSpan payload) const {
   if (payload.size() < refiner_.least_bytes(part)) {
     fail_damaged("a part of the tree is too short for its nodes");
   }
-  BitsIn bits{RangeDecoder(payload)};
+  RangeDecoder decoder(payload);
   const bool has_color = refiner_.root().has_color, may_be_inner = !refiner_.is_last_level();
   return refiner_.refine(part, [&](const Forecast& forecast, CorrectionModel& model) {
-    return model.code(bits, forecast, {}, has_color, may_be_inner);
+    return model.code(decoder, forecast, {}, has_color, may_be_inner);
   });
 }
 

@@ -16,23 +16,6 @@ constexpr double step_ratio = 0.6;
 // Less than a half: a smaller correction saves more in bits than it costs in error.
 constexpr float rounding = 0.38f;
 
-struct BitsOut {
-  RangeEncoder encoder;
-
-  bool bit(BitModel& model, bool value) {
-    encoder.encode(model, value);
-    return value;
-  }
-  bool plain(bool value) {
-    encoder.encode_bits(value, 1);
-    return value;
-  }
-  int integer(IntegerModel& model, int value) {
-    model.encode(encoder, value);
-    return value;
-  }
-};
-
 int quantize(float exact) {
   const auto size =
       static_cast<int>(std::min<float>(std::abs(exact) + rounding, largest_correction));
@@ -59,7 +42,7 @@ ivec3 color_correction(const vec3& color, const ivec3& forecast, int step) {
 }
 
 std::pair<Part, Bytes> encode_part(const Refiner& refiner, size_t part, const GrownLevel& level) {
-  BitsOut bits;
+  RangeEncoder encoder;
   const Steps steps = refiner.steps();
   const bool has_color = refiner.root().has_color, may_be_inner = !refiner.is_last_level();
   const GrownNode* node = &level.nodes[level.families[part * parents_in_a_part]];
@@ -67,9 +50,9 @@ std::pair<Part, Bytes> encode_part(const Refiner& refiner, size_t part, const Gr
     Correction correction = correction_to(*node, forecast, steps);
     if (has_color) correction.color = color_correction(node->color, forecast.color, steps.color);
     ++node;
-    return model.code(bits, forecast, correction, has_color, may_be_inner);
+    return model.code(encoder, forecast, correction, has_color, may_be_inner);
   });
-  Bytes payload = std::move(bits.encoder).finish();
+  Bytes payload = std::move(encoder).finish();
   payload.resize(std::max(payload.size(), refiner.least_bytes(part)));
   return {std::move(nodes), std::move(payload)};
 }

@@ -45,54 +45,53 @@ class Conquest {
   CornerSet carrier(uint32_t vertex) const { return marks_[vertex].carrier; }
 
   // A triangle where there is no gate.
-  template <class Channel>
-  void code_seed(Channel& channel, const std::array<Tip, 3>& tips, uint32_t cell) {
-    cell =
-        code_cell(channel, cell, (1u << cells_.size()) - 1, owners_.empty() ? 0 : owners_.back());
+  template <class Coder>
+  void code_seed(Coder& coder, const std::array<Tip, 3>& tips, uint32_t cell) {
+    cell = code_cell(coder, cell, (1u << cells_.size()) - 1, owners_.empty() ? 0 : owners_.back());
     Triangle triangle{};
     for (size_t k = 0; k < 3; ++k) {
-      if (channel.bit(known_seed_, tips[k].vertex != none)) {
-        triangle[k] = code_known(channel, tips[k].vertex);
+      if (coder.code(known_seed_, tips[k].vertex != none)) {
+        triangle[k] = code_known(coder, tips[k].vertex);
         continue;
       }
       const uint32_t count = front_.vertex_count();
       Surroundings around;
       around.target = around.target_in_face = count == 0 ? ivec3(0) : one * front_.point(count - 1);
       around.spacing = one * (k == 0 ? weight_sum : weight_sum / 8);
-      triangle[k] = code_new(channel, tips[k], cell, around, seed_points_);
+      triangle[k] = code_new(coder, tips[k], cell, around, seed_points_);
     }
     add(triangle, cell, none);
   }
 
-  template <class Channel>
-  bool code_border(Channel& channel, uint32_t gate, bool is_border) {
+  template <class Coder>
+  bool code_border(Coder& coder, uint32_t gate, bool is_border) {
     const bool continues =
         front_.is_border(front_.previous(gate)) || front_.is_border(front_.next(gate));
-    is_border = channel.bit(border_[is_outermost(gate)][continues], is_border);
+    is_border = coder.code(border_[is_outermost(gate)][continues], is_border);
     if (is_border) front_.mark_border(gate);
     return is_border;
   }
 
   // The triangle beyond a gate that is no border.
-  template <class Channel>
-  void code_step(Channel& channel, uint32_t gate, const Tip& tip, uint32_t cell) {
+  template <class Coder>
+  void code_step(Coder& coder, uint32_t gate, const Tip& tip, uint32_t cell) {
     const uint32_t a = front_.tail(gate), b = front_.head(gate);
     const uint32_t before = front_.previous(gate), after = front_.next(gate);
     const uint32_t left = front_.tail(before), right = front_.head(after);
     uint32_t vertex = none;
-    if (channel.bit(left_[corner_kind(before, left, a, b)][opening_at(gate)], tip.vertex == left)) {
+    if (coder.code(left_[corner_kind(before, left, a, b)][opening_at(gate)], tip.vertex == left)) {
       vertex = left;
-    } else if (channel.bit(right_[corner_kind(after, right, b, a)][opening_at(after) / 2],
-                           tip.vertex == right)) {
+    } else if (coder.code(right_[corner_kind(after, right, b, a)][opening_at(after) / 2],
+                          tip.vertex == right)) {
       vertex = right;
-    } else if (channel.bit(known_, tip.vertex != none)) {
-      vertex = code_known(channel, tip.vertex);
+    } else if (coder.code(known_, tip.vertex != none)) {
+      vertex = code_known(coder, tip.vertex);
     }
 
     const uint32_t around_gate = marks_[a].cells & marks_[b].cells;
     const uint32_t choices = vertex == none ? around_gate : around_gate & marks_[vertex].cells;
-    cell = code_cell(channel, cell, choices, owners_[face_of(gate)]);
-    if (vertex == none) vertex = code_beyond(channel, gate, tip, cell);
+    cell = code_cell(coder, cell, choices, owners_[face_of(gate)]);
+    if (vertex == none) vertex = code_beyond(coder, gate, tip, cell);
     add({b, a, vertex}, cell, gate);
   }
 
@@ -123,31 +122,31 @@ class Conquest {
   }
 
   // A triangle mostly has one choice. At a face it has two, and mostly is not where the last was.
-  template <class Channel>
-  uint32_t code_cell(Channel& channel, uint32_t actual, uint32_t choices, uint32_t last) {
+  template <class Coder>
+  uint32_t code_cell(Coder& coder, uint32_t actual, uint32_t choices, uint32_t last) {
     if (choices == 0) fail_damaged("a triangle is in no tetrahedron");
     if (!std::has_single_bit(choices) && (choices >> last & 1) != 0) {
-      if (channel.bit(same_cell_, actual == last)) return last;
+      if (coder.code(same_cell_, actual == last)) return last;
       choices &= ~(1u << last);
     }
     for (;; choices &= choices - 1) {
       const auto cell = static_cast<uint32_t>(std::countr_zero(choices));
-      if (std::has_single_bit(choices) || channel.bit(this_cell_, actual == cell)) return cell;
+      if (std::has_single_bit(choices) || coder.code(this_cell_, actual == cell)) return cell;
     }
   }
 
-  template <class Channel>
-  uint32_t code_known(Channel& channel, uint32_t actual) {
+  template <class Coder>
+  uint32_t code_known(Coder& coder, uint32_t actual) {
     const uint32_t vertex =
-        channel.bits(static_cast<int>(std::bit_width(front_.vertex_count())), actual);
+        coder.code_bits(actual, static_cast<int>(std::bit_width(front_.vertex_count())));
     if (vertex >= front_.vertex_count()) {
       fail_damaged("a triangle names a vertex that is yet to come");
     }
     return vertex;
   }
 
-  template <class Channel>
-  uint32_t code_beyond(Channel& channel, uint32_t gate, const Tip& tip, uint32_t cell) {
+  template <class Coder>
+  uint32_t code_beyond(Coder& coder, uint32_t gate, const Tip& tip, uint32_t cell) {
     const uint32_t a = front_.tail(gate), b = front_.head(gate);
     const int lengths = front_.length(front_.previous(gate)) + front_.length(gate) +
                         front_.length(front_.next(gate));
@@ -164,7 +163,7 @@ class Conquest {
     around.target = one * front_.point(a) + inside.predict(edges);
     around.target_in_face = one * front_.point(a) + in_face.predict(edges);
 
-    const uint32_t vertex = code_new(channel, tip, cell, around, points_);
+    const uint32_t vertex = code_new(coder, tip, cell, around, points_);
     if (is_joint(carrier(vertex))) {
       in_face.learn(edges, one * front_.point(vertex) - around.target_in_face);
     } else {
@@ -173,15 +172,15 @@ class Conquest {
     return vertex;
   }
 
-  template <class Channel>
-  uint32_t code_new(Channel& channel, const Tip& tip, uint32_t cell, const Surroundings& around,
+  template <class Coder>
+  uint32_t code_new(Coder& coder, const Tip& tip, uint32_t cell, const Surroundings& around,
                     PointModel& model) {
-    const auto [point, corners] = model.code(channel, tip.point, cell, around);
+    const auto [point, corners] = model.code(coder, tip.point, cell, around);
     Marks marks{corners, 1u << cell, 0};
     if (is_joint(corners)) {
       for (size_t i = 0; i < cells_.size(); ++i)
         marks.cells |= uint32_t{cells_[i].holds(corners)} << i;
-      marks.copy = code_copy(channel, tip.copy);
+      marks.copy = code_copy(coder, tip.copy);
     }
     marks_.push_back(marks);
     front_.add_vertex(point);
@@ -189,11 +188,11 @@ class Conquest {
   }
 
   // Elias's gamma code of one more.
-  template <class Channel>
-  uint32_t code_copy(Channel& channel, uint32_t actual) {
+  template <class Coder>
+  uint32_t code_copy(Coder& coder, uint32_t actual) {
     int width = 0;
-    while (width < 31 && channel.bit(copy_width_[width != 0], (actual + 1) >> width > 1)) ++width;
-    return (1u << width | channel.bits(width, actual + 1)) - 1;
+    while (width < 31 && coder.code(copy_width_[width != 0], (actual + 1) >> width > 1)) ++width;
+    return (1u << width | coder.code_bits(actual + 1, width)) - 1;
   }
 
   void add(const Triangle& triangle, uint32_t cell, uint32_t gate) {

@@ -24,14 +24,13 @@ class NormalModel {
   explicit NormalModel(std::span<Vertex> vertices)
       : vertices_(vertices), details_(vertices.size()) {}
 
-  template <class Channel>
-  void code(Channel& channel, uint32_t vertex, Taps taps, const ivec3& of_triangles,
-            bool is_joint) {
+  template <class Coder>
+  void code(Coder& coder, uint32_t vertex, Taps taps, const ivec3& of_triangles, bool is_joint) {
     ivec3 normal(vertices_[vertex].normal);
     const auto is_creased = [&](const Band::Tap& tap) {
       return vertices_[tap.vertex].normal == Normal(0);
     };
-    if (channel.bit(creased_[std::ranges::any_of(taps, is_creased)], normal == ivec3(0))) return;
+    if (coder.code(creased_[std::ranges::any_of(taps, is_creased)], normal == ivec3(0))) return;
 
     const ivec3 mean = mean_over(taps, [&](uint32_t v) { return ivec3(vertices_[v].normal); });
     const ivec3 prediction = on_octahedron(one * of_triangles + (mean >> (is_joint ? 1 : 2)));
@@ -43,13 +42,13 @@ class NormalModel {
     int rest = normal_sum;
     for (const int axis : {(last + 1) % 3, (last + 2) % 3}) {
       int& value = at(normal, axis);
-      value = models_[is_joint].code(channel, value, at(prediction, axis), expected);
+      value = models_[is_joint].code(coder, value, at(prediction, axis), expected);
       rest -= std::abs(value);
       details_[vertex] += std::abs(one * value - at(prediction, axis)) / 2;
     }
     if (rest < 0) fail_damaged("a normal is off the octahedron");
     const int sign = at(prediction, last) < 0 ? -1 : 1;
-    at(normal, last) = rest * (channel.bit(opposite_, sign * at(normal, last) < 0) ? -sign : sign);
+    at(normal, last) = rest * (coder.code(opposite_, sign * at(normal, last) < 0) ? -sign : sign);
     vertices_[vertex].normal = normal;
   }
 
@@ -71,8 +70,8 @@ class ColorModel {
   ColorModel(std::span<Vertex> vertices, int bits)
       : vertices_(vertices), details_(vertices.size(), ivec3(0)), shift_(8 - bits) {}
 
-  template <class Channel>
-  void code(Channel& channel, uint32_t vertex, Taps taps) {
+  template <class Coder>
+  void code(Coder& coder, uint32_t vertex, Taps taps) {
     const auto color_of = [&](uint32_t v) { return ivec3(vertices_[v].color) >> shift_; };
     const ivec3 mean = mean_over(taps, color_of);
     const int spread =
@@ -81,7 +80,7 @@ class ColorModel {
 
     ivec3 color = color_of(vertex);
     const auto code_channel = [&](int c, int lead, int expected) {
-      color[c] = models_[c].code(channel, color[c], mean[c] + lead, expected);
+      color[c] = models_[c].code(coder, color[c], mean[c] + lead, expected);
       if (color[c] < 0 || color[c] > UINT8_MAX >> shift_) fail_damaged("a colour is out of range");
       const int detail = one * color[c] - mean[c] - lead;
       details_[vertex][c] = std::abs(detail);
@@ -101,17 +100,17 @@ class ColorModel {
 };
 
 // `vertices` are those of the finished conquest, in its order.
-template <class Channel>
-void code_details(Channel& channel, std::span<Vertex> vertices, const Conquest& conquest,
+template <class Coder>
+void code_details(Coder& coder, std::span<Vertex> vertices, const Conquest& conquest,
                   int color_bits) {
   NormalModel normals(vertices);
   ColorModel colors(vertices, color_bits);
   for (const Band& band : split_into_bands(vertices, conquest.front().edges())) {
     for (size_t i = 0; i < band.size(); ++i) {
       const uint32_t vertex = band.vertex(i);
-      normals.code(channel, vertex, band.taps(i), conquest.front().normal(vertex),
+      normals.code(coder, vertex, band.taps(i), conquest.front().normal(vertex),
                    is_joint(conquest.carrier(vertex)));
-      if (color_bits != 0) colors.code(channel, vertex, band.taps(i));
+      if (color_bits != 0) colors.code(coder, vertex, band.taps(i));
     }
   }
 }

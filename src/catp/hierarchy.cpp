@@ -26,17 +26,13 @@ constexpr int32_t error_code(float error) {
 // Each is coded as a change from the diamond before.
 class ErrorModel {
  public:
-  void encode(RangeEncoder& encoder, float error) {
-    changes_.encode(encoder, error_code(error) - last_);
-    last_ = error_code(error);
-  }
-
-  float decode(RangeDecoder& decoder) {
-    const int64_t code = int64_t{last_} + changes_.decode(decoder);
-    if (code < error_code(least_error) || code > error_code(most_error)) {
+  template <class Coder>
+  float code(Coder& coder, float error = 0) {
+    const int64_t coded = int64_t{last_} + changes_.code(coder, error_code(error) - last_);
+    if (coded < error_code(least_error) || coded > error_code(most_error)) {
       fail_damaged("a diamond's error is out of range");
     }
-    last_ = static_cast<int32_t>(code);
+    last_ = static_cast<int32_t>(coded);
     return std::bit_cast<float>(last_ << dropped_error_bits);
   }
 
@@ -123,17 +119,14 @@ Bytes encode_index(const Index& index) {
 
   RangeEncoder encoder;
   IndexModels models;
-  const auto answer = [&](BitModel& model, bool bit) {
-    encoder.encode(model, bit);
-    return bit;
-  };
-  unfold([&](Path path) { return answer(models.occupied, occupied.contains(path)); },
-         [&](const ivec3& at) { return answer(models.split, split.contains(morton_code(at))); });
+  unfold(
+      [&](Path path) { return encoder.code(models.occupied, occupied.contains(path)); },
+      [&](const ivec3& at) { return encoder.code(models.split, split.contains(morton_code(at))); });
   for (const Diamond& diamond : index.diamonds) {
-    models.deviation.encode(encoder, diamond.deviation);
-    models.blur.encode(encoder, diamond.blur);
+    models.deviation.code(encoder, diamond.deviation);
+    models.blur.code(encoder, diamond.blur);
     for (const Cell& cell : diamond.cells) {
-      models.triangles.encode(encoder, static_cast<int32_t>(cell.triangles));
+      models.triangles.code(encoder, static_cast<int32_t>(cell.triangles));
     }
   }
 
@@ -161,10 +154,10 @@ Index decode_index(ByteSpan payload, size_t diamond_count) {
   index.diamonds = unfold([&](Path) { return decoder.decode(models.occupied); }, is_split);
   if (count != diamond_count) fail_damaged("the index does not have a diamond for each node");
   for (Diamond& diamond : index.diamonds) {
-    diamond.deviation = models.deviation.decode(decoder);
-    diamond.blur = models.blur.decode(decoder);
+    diamond.deviation = models.deviation.code(decoder);
+    diamond.blur = models.blur.code(decoder);
     for (Cell& cell : diamond.cells) {
-      cell.triangles = static_cast<uint32_t>(models.triangles.decode(decoder));
+      cell.triangles = static_cast<uint32_t>(models.triangles.code(decoder));
     }
   }
   return index;

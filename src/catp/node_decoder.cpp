@@ -35,15 +35,15 @@ void check_room(const Diamond& diamond, uint64_t payload_size) {
 NodeMesh decode_node(ByteSpan payload, const Diamond& diamond, int color_bits) {
   check_room(diamond, payload.size());
   const uint64_t count = diamond.triangles();
-  Decoding channel{RangeDecoder(payload)};
+  RangeDecoder coder(payload);
   Conquest conquest(diamond);
   const Front& front = conquest.front();
   while (front.triangles().size() < count) {
     const uint32_t gate = conquest.next_gate();
     if (gate == none) {
-      conquest.code_seed(channel, {}, 0);
-    } else if (!conquest.code_border(channel, gate, false)) {
-      conquest.code_step(channel, gate, {}, 0);
+      conquest.code_seed(coder, {}, 0);
+    } else if (!conquest.code_border(coder, gate, false)) {
+      conquest.code_step(coder, gate, {}, 0);
     }
   }
 
@@ -52,7 +52,7 @@ NodeMesh decode_node(ByteSpan payload, const Diamond& diamond, int color_bits) {
   for (uint32_t v = 0; v < front.vertex_count(); ++v) {
     mesh.vertices.push_back({front.point(v), conquest.copy(v)});
   }
-  code_details(channel, mesh.vertices, conquest, color_bits);
+  code_details(coder, mesh.vertices, conquest, color_bits);
   return mesh;
 }
 

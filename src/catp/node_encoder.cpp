@@ -19,21 +19,21 @@ class Guide {
   }
 
   // Returns the vertices in the order of their first use.
-  std::vector<Vertex> lead(Conquest& conquest, Encoding& channel) && {
+  std::vector<Vertex> lead(Conquest& conquest, RangeEncoder& coder) && {
     uint32_t seed = 0;
     while (entries_.size() < mesh_.triangles.size()) {
       const uint32_t gate = conquest.next_gate();
       if (gate == none) {
         while (owners_[seed] == none) ++seed;
         const std::array tips{visit(3 * seed), visit(3 * seed + 1), visit(3 * seed + 2)};
-        conquest.code_seed(channel, tips, enter(3 * seed));
+        conquest.code_seed(coder, tips, enter(3 * seed));
         continue;
       }
       const uint32_t entry = entries_[face_of(gate)];
       const uint32_t twin = twins_[entry - entry % 3 + (entry + gate) % 3];
-      if (conquest.code_border(channel, gate, twin == none || owners_[face_of(twin)] == none))
+      if (conquest.code_border(coder, gate, twin == none || owners_[face_of(twin)] == none))
         continue;
-      conquest.code_step(channel, gate, visit(previous_in_face(twin)), enter(twin));
+      conquest.code_step(coder, gate, visit(previous_in_face(twin)), enter(twin));
     }
     return std::move(visited_);
   }
@@ -64,11 +64,11 @@ class Guide {
 }  // namespace
 
 Bytes encode_node(const NodeMesh& mesh, const Diamond& diamond, int color_bits) {
-  Encoding channel;
+  RangeEncoder coder;
   Conquest conquest(diamond);
-  std::vector<Vertex> vertices = Guide(mesh, diamond).lead(conquest, channel);
-  code_details(channel, vertices, conquest, color_bits);
-  Bytes payload = std::move(channel.encoder).finish();
+  std::vector<Vertex> vertices = Guide(mesh, diamond).lead(conquest, coder);
+  code_details(coder, vertices, conquest, color_bits);
+  Bytes payload = std::move(coder).finish();
   const size_t least =
       (mesh.triangles.size() + most_triangles_per_byte - 1) / most_triangles_per_byte;
   if (payload.size() < least) payload.resize(least);

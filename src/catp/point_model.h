@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/error.h"
-#include "catp/channel.h"
+#include "catp/residual_model.h"
 #include "catp/tetrahedron.h"
 
 namespace aqp::catp {
@@ -72,11 +72,11 @@ class PointModel {
   }
 
   // Throws Fault::corrupt unless the result is in the cell.
-  template <class Channel>
-  CarriedPoint code(Channel& channel, const ivec3& actual, uint32_t number,
+  template <class Coder>
+  CarriedPoint code(Coder& coder, const ivec3& actual, uint32_t number,
                     const Surroundings& around) {
     const LocalTetrahedron& cell = cells_[number];
-    const CornerSet carrier = code_carrier(channel, cell.carrier(actual), cell, around);
+    const CornerSet carrier = code_carrier(coder, cell.carrier(actual), cell, around);
     if (carrier == 0) fail_damaged("a vertex has no weight");
     const bool is_in_face = carrier != cell.all_corners();
     const int last = longest_axis(around.normal);
@@ -92,7 +92,7 @@ class PointModel {
       const bool is_last = turn == 2;
       const int prediction = within_frame(is_last ? height(point, axis, around) : at(target, axis));
       point += lattice.steps[turn] * residuals_[is_last][is_in_face].code(
-                                         channel, (at(actual, axis) - at(point, axis)) >> halvings,
+                                         coder, (at(actual, axis) - at(point, axis)) >> halvings,
                                          (prediction - one * at(point, axis)) >> halvings,
                                          around.spacing >> (2 + is_last + halvings));
     }
@@ -108,13 +108,13 @@ class PointModel {
     return static_cast<int>(std::clamp<int64_t>(coordinate, -one * weight_sum, one * weight_sum));
   }
 
-  template <class Channel>
-  CornerSet code_carrier(Channel& channel, CornerSet actual, const LocalTetrahedron& cell,
+  template <class Coder>
+  CornerSet code_carrier(Coder& coder, CornerSet actual, const LocalTetrahedron& cell,
                          const Surroundings& around) {
     const Weights volumes = cell.volumes(around.target, one);
     const int quarter = std::max(around.spacing * cell.volume() / 4, 1);
     const int least = std::min({volumes.x, volumes.y, volumes.z, volumes.w});
-    if (least >= (far - 2) * quarter && !channel.bit(in_far_face_, actual != cell.all_corners())) {
+    if (least >= (far - 2) * quarter && !coder.code(in_far_face_, actual != cell.all_corners())) {
       return cell.all_corners();
     }
     CornerSet carrier = 0;
@@ -123,7 +123,7 @@ class PointModel {
       const int distance = std::clamp(at(volumes, i) / quarter + 2, 0, far);
       const int beside =
           ((around.neighbors[0] & corner) == 0) + ((around.neighbors[1] & corner) == 0);
-      if (!channel.bit(in_face_[beside][distance], (actual & corner) == 0)) carrier |= corner;
+      if (!coder.code(in_face_[beside][distance], (actual & corner) == 0)) carrier |= corner;
     }
     return carrier;
   }

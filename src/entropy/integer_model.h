@@ -11,25 +11,19 @@ namespace aqp {
 
 class IntegerModel {
  public:
-  void encode(RangeEncoder& encoder, int32_t value) {
-    const auto magnitude = static_cast<uint32_t>(std::abs(value));
-    const auto width = static_cast<int>(std::bit_width(magnitude));
-    for (int node = 1, bit = depth - 1; bit >= 0; --bit) {
-      encoder.encode(widths_[node], (width >> bit & 1) != 0);
-      node = 2 * node + (width >> bit & 1);
-    }
-    if (width == 0) return;
-    encoder.encode_bits(magnitude, width - 1);
-    encoder.encode_bits(value < 0, 1);
-  }
-
-  int32_t decode(RangeDecoder& decoder) {
+  // Through a RangeEncoder, or a RangeDecoder, which needs no `value`.
+  template <class Coder>
+  int32_t code(Coder& coder, int32_t value = 0) {
+    const auto given = static_cast<uint32_t>(std::abs(value));
     int node = 1;
-    while (node < 1 << depth) node = 2 * node + decoder.decode(widths_[node]);
+    for (int bit = depth - 1; bit >= 0; --bit) {
+      node = 2 * node + coder.code(widths_[node], (std::bit_width(given) >> bit & 1) != 0);
+    }
     const int width = node - (1 << depth);
     if (width == 0) return 0;
-    const auto magnitude = static_cast<int32_t>(1u << (width - 1) | decoder.decode_bits(width - 1));
-    return decoder.decode_bits(1) != 0 ? -magnitude : magnitude;
+    const auto magnitude =
+        static_cast<int32_t>(1u << (width - 1) | coder.code_bits(given, width - 1));
+    return coder.code_bits(value < 0, 1) != 0 ? -magnitude : magnitude;
   }
 
  private:

@@ -1,5 +1,8 @@
 // A binary range coder with adaptive probabilities (Martin, "Range encoding: an algorithm for
 // removing redundancy from a digitised message"). aqp(5) specifies its arithmetic.
+//
+// As in rans.h, code() and code_bits() let a format be written once, as a template: they take the
+// value that an encoder knows, and return the value that both sides then know.
 #pragma once
 
 #include <algorithm>
@@ -56,6 +59,15 @@ class RangeEncoder {
   void encode_bits(uint32_t value, int count) {
     while (count-- > 0) narrow(range_ >> 1, (value >> count & 1) != 0);
   }
+  bool code(BitModel& model, bool bit) {
+    encode(model, bit);
+    return bit;
+  }
+  // At most 31.
+  uint32_t code_bits(uint32_t value, int count) {
+    encode_bits(value, count);
+    return value & ((1u << count) - 1);
+  }
   // As few bytes as decode rightly when zeros follow them.
   Bytes finish() &&;
 
@@ -89,6 +101,8 @@ class RangeDecoder {
     while (count-- > 0) value = value << 1 | narrow(range_ >> 1);
     return value;
   }
+  bool code(BitModel& model, bool /*unknown*/) { return decode(model); }
+  uint32_t code_bits(uint32_t /*unknown*/, int count) { return decode_bits(count); }
 
  private:
   bool narrow(uint32_t ones) {

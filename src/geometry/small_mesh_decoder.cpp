@@ -35,7 +35,7 @@ SmallMesh read_small_mesh(ByteReader& in, Borders borders, uint32_t most_faces) 
   for (uint32_t vertex = 0; vertex < front.vertex_count(); ++vertex) {
     ivec3 position = front.predict(vertex, mesh.positions);
     for (int axis = 0; axis < 3; ++axis) {
-      const int64_t exact = int64_t{position[axis]} + front.residuals.decode(decoder);
+      const int64_t exact = int64_t{position[axis]} + front.residuals.code(decoder);
       if (exact < 0 || exact > mesh.resolution) {
         fail_damaged("a vertex of the base mesh is off its grid");
       }

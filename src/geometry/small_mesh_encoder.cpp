@@ -82,7 +82,7 @@ void write_small_mesh(const SmallMesh& mesh, Borders borders, ByteWriter& out) {
   }
   for (uint32_t vertex = 0; vertex < front.vertex_count(); ++vertex) {
     const ivec3 residual = mesh.positions[vertex] - front.predict(vertex, mesh.positions);
-    for (int axis = 0; axis < 3; ++axis) front.residuals.encode(encoder, residual[axis]);
+    for (int axis = 0; axis < 3; ++axis) front.residuals.code(encoder, residual[axis]);
   }
   out.varint(mesh.faces.size());
   out.varint(mesh.resolution);

@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "base/bits.h"
 #include "entropy/rans.h"
 #include "p3dw/format.h"
 
@@ -20,28 +21,22 @@ class PlainEncoder {
   }
   uint32_t code_bits(uint32_t value, uint32_t count) {
     value &= static_cast<uint32_t>((uint64_t{1} << count) - 1);
-    held_ |= uint64_t{value} << held_count_;
-    for (held_count_ += count; held_count_ >= 8; held_count_ -= 8, held_ >>= 8) {
-      bytes_.push_back(static_cast<uint8_t>(held_));
-    }
+    bits_.put(value, count);
     return value;
   }
-  Bytes finish() && {
-    code_bits(0, 7);
-    return std::move(bytes_);
-  }
+  Bytes finish() && { return {bits_.view().begin(), bits_.view().end()}; }
 
  private:
-  Bytes bytes_;
-  uint64_t held_ = 0;
-  uint32_t held_count_ = 0;
+  BitWriter bits_;
 };
 
 class PlainDecoder {
  public:
   static constexpr bool is_encoder = false;
 
-  explicit PlainDecoder(ByteSpan bytes) : bytes_(bytes) {}
+  explicit PlainDecoder(ByteSpan bytes) : padded_(BitReader::pad(bytes)), bits_(padded_) {}
+  PlainDecoder(const PlainDecoder&) = delete;
+  PlainDecoder& operator=(const PlainDecoder&) = delete;
 
   template <uint32_t Size>
   uint32_t code(SymbolModel<Size>& /*unused*/, uint32_t unknown) {
@@ -49,23 +44,12 @@ class PlainDecoder {
     if (symbol >= Size) fail_damaged("a symbol is unknown");
     return symbol;
   }
-  uint32_t code_bits(uint32_t /*unknown*/, uint32_t count) {
-    for (; held_count_ < count; held_count_ += 8) {
-      if (next_ == bytes_.size()) fail_damaged("a level has too few bits");
-      held_ |= uint64_t{bytes_[next_++]} << held_count_;
-    }
-    const auto value = static_cast<uint32_t>(held_ & ((uint64_t{1} << count) - 1));
-    held_ >>= count;
-    held_count_ -= count;
-    return value;
-  }
-  bool is_at_end() const { return next_ == bytes_.size(); }
+  uint32_t code_bits(uint32_t /*unknown*/, uint32_t count) { return bits_.get(count); }
+  bool is_at_end() const { return bits_.remaining() < 8; }
 
  private:
-  ByteSpan bytes_;
-  size_t next_ = 0;
-  uint64_t held_ = 0;
-  uint32_t held_count_ = 0;
+  Bytes padded_;
+  BitReader bits_;
 };
 
 template <class Coder>

@@ -39,12 +39,12 @@ TEST_CASE("short streams of integers of every width come back, carries and all")
     IntegerModel model;
     for (int32_t& value : values) {
       value = static_cast<int32_t>(random.next() | 2) >> random.below(32);
-      model.encode(encoder, value);
+      model.code(encoder, value);
     }
     const Bytes code = std::move(encoder).finish();
     RangeDecoder decoder(code);
     model = {};
-    for (const int32_t value : values) REQUIRE(model.decode(decoder) == value);
+    for (const int32_t value : values) REQUIRE(model.code(decoder) == value);
   }
 }
 

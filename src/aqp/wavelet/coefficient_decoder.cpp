@@ -25,7 +25,7 @@ std::vector<ivec3> decode_corners(RangeDecoder& decoder, const PatchLayout& layo
   std::vector<ivec3> corners(layout.corner_count());
   for (uint32_t corner = 0; corner < corners.size(); ++corner) {
     for (int channel = 0; channel < 3; ++channel) {
-      corners[corner][channel] = models[corner < layout.vertex_count][channel != 0].decode(decoder);
+      corners[corner][channel] = models[corner < layout.vertex_count][channel != 0].code(decoder);
     }
   }
   return corners;

@@ -172,7 +172,7 @@ void encode_corners(RangeEncoder& encoder, std::span<const ivec3> corners, uint3
   std::array<std::array<IntegerModel, 2>, 2> models;
   for (uint32_t corner = 0; corner < corners.size(); ++corner) {
     for (int channel = 0; channel < 3; ++channel) {
-      models[corner < vertex_count][channel != 0].encode(encoder, corners[corner][channel]);
+      models[corner < vertex_count][channel != 0].code(encoder, corners[corner][channel]);
     }
   }
 }

@@ -74,11 +74,4 @@ std::vector<Run> read_runs(ByteReader& reader, uint32_t count, uint32_t highest_
   return runs;
 }
 
-Bytes read_bits(ByteReader& reader) {
-  const ByteSpan bits = reader.sized();
-  Bytes padded(bits.size() + BitReader::padding);
-  std::ranges::copy(bits, padded.begin());
-  return padded;
-}
-
 }  // namespace aqp::bmt::codec

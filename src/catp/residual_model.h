@@ -1,31 +1,10 @@
-// What lets one text describe both directions of the code. Each call takes a value and returns it
-// when encoding; when decoding it ignores the value, and returns what it has read.
+// The adaptive models that all parts of a node are coded with.
 #pragma once
 
 #include "catp/integers.h"
 #include "entropy/range_coder.h"
 
 namespace aqp::catp {
-
-struct Encoding {
-  RangeEncoder encoder;
-
-  bool bit(BitModel& model, bool value) {
-    encoder.encode(model, value);
-    return value;
-  }
-  uint32_t bits(int count, uint32_t value) {
-    encoder.encode_bits(value, count);
-    return value & ((1u << count) - 1);
-  }
-};
-
-struct Decoding {
-  RangeDecoder decoder;
-
-  bool bit(BitModel& model, bool /*value*/) { return decoder.decode(model); }
-  uint32_t bits(int count, uint32_t /*value*/) { return decoder.decode_bits(count); }
-};
 
 // A node is too small to learn its models from nothing, so each starts from a guess.
 constexpr BitModel guess(uint32_t ones, uint32_t among) {
@@ -38,8 +17,8 @@ constexpr BitModel guess(uint32_t ones, uint32_t among) {
 class ResidualModel {
  public:
   // `prediction` and `expected` have fraction_bits. The value must be within 1000 of the first.
-  template <class Channel>
-  int code(Channel& channel, int value, int prediction, int expected) {
+  template <class Coder>
+  int code(Coder& coder, int value, int prediction, int expected) {
     const int nearest = (prediction + one / 2) >> fraction_bits;
     const int fraction = prediction - one * nearest;
     const int sign = fraction >> 31 | 1;
@@ -48,7 +27,7 @@ class ResidualModel {
     // 0, 1, -1, 2, -2...
     const auto zigzag = static_cast<uint32_t>(-2 * away ^ -away >> 31);
     const auto rank =
-        static_cast<int>(code_rank(channel, zigzag, scale, std::abs(fraction) >= one / 4));
+        static_cast<int>(code_rank(coder, zigzag, scale, std::abs(fraction) >= one / 4));
     value = nearest - sign * (rank >> 1 ^ -(rank & 1));
     recent_ += std::abs(one * value - prediction) - (recent_ >> memory_bits);
     return value;
@@ -81,16 +60,15 @@ class ResidualModel {
     return models;
   }
 
-  template <class Channel>
-  uint32_t code_rank(Channel& channel, uint32_t rank, int scale, bool is_between) {
+  template <class Coder>
+  uint32_t code_rank(Coder& coder, uint32_t rank, int scale, bool is_between) {
     auto& models = models_[scale + scales * (int{is_between} & int{scale < fine_scales})];
     const int raw = raw_bits(scale);
     uint32_t quotient = 0;
-    while (
-        channel.bit(models[std::min(quotient, modelled_quotients - 1)], rank >> raw > quotient)) {
-      if (++quotient == escape) return channel.bits(escape_bits, rank);
+    while (coder.code(models[std::min(quotient, modelled_quotients - 1)], rank >> raw > quotient)) {
+      if (++quotient == escape) return coder.code_bits(rank, escape_bits);
     }
-    return quotient << raw | channel.bits(raw, rank);
+    return quotient << raw | coder.code_bits(rank, raw);
   }
 
   Models models_ = first_models();
