@@ -2,14 +2,12 @@
 // Voxelization on GPUs", and each is tried on all eight octants at once.
 #include "apo/cells.h"
 
-#include <numeric>
-
 #include "apo/octree.h"
+#include "base/indices.h"
 
 namespace aqp::apo {
 namespace {
 
-using Long3 = glm::vec<3, int64_t>;
 using Corners = std::array<Long3, 3>;
 
 // Lengths are in halves of the deepest cells.
@@ -66,8 +64,7 @@ uint32_t octants_within_edges(const Corners& p, int64_t turn, int64_t side) {
 }
 
 uint32_t octants_touched(const Corners& p, int64_t side) {
-  const Long3 a = p[1] - p[0], b = p[2] - p[0];
-  const Long3 normal(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+  const Long3 normal = whole_cross(p[1] - p[0], p[2] - p[0]);
   return octants_in_bounds(p, side) & octants_on_plane(normal, p[0], side) &
          octants_within_edges<0>(p, normal.x < 0 ? -1 : 1, side) &
          octants_within_edges<1>(p, normal.y < 0 ? -1 : 1, side) &
@@ -76,8 +73,7 @@ uint32_t octants_touched(const Corners& p, int64_t side) {
 
 }  // namespace
 
-Cells::Cells(const SmallMesh& mesh) : triangles_(mesh.faces.size()) {
-  std::iota(triangles_.begin(), triangles_.end(), 0u);
+Cells::Cells(const SmallMesh& mesh) : triangles_(count_to(mesh.faces.size())) {
   places_.emplace_back(0);
   starts_.push_back(static_cast<uint32_t>(triangles_.size()));
 }

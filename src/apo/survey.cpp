@@ -25,9 +25,7 @@ constexpr size_t cells_in_a_block = 512;
 
 // Of two opposite normals, whether this is the one that a cell is to keep.
 bool has_its_turn(const vec3& normal, const ivec3& cell) {
-  const vec3 size = glm::abs(normal);
-  const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-  return (normal[axis] < 0) == ((cell.x + cell.y + cell.z) % 2 == 1);
+  return (normal[longest_axis(normal)] < 0) == ((cell.x + cell.y + cell.z) % 2 == 1);
 }
 
 int usual_depth(const Mesh& coarse, const MortonCube& cube, double detail_count) {

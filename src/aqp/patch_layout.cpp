@@ -33,8 +33,7 @@ void sort_in_space(std::span<PatchEdge> edges) {
   if (edges.size() < 2) return;
   Box box;
   for (const PatchEdge& edge : edges) box.add(edge.place);
-  int axis = 0;
-  while (box.size()[axis] != box.longest_side()) ++axis;
+  const int axis = greatest_axis(box.size());
   const size_t half = std::bit_floor(edges.size() - 1);
   std::nth_element(edges.begin(), edges.begin() + static_cast<ptrdiff_t>(half), edges.end(),
                    [axis](const PatchEdge& a, const PatchEdge& b) {

@@ -24,6 +24,22 @@ inline std::string_view as_text(ByteSpan bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
+template <class Values>
+ByteSpan bytes_of(const Values& values) {
+  return {reinterpret_cast<const uint8_t*>(values.data()), std::span(values).size_bytes()};
+}
+
+// Appends the values that lie in `bytes`, and returns them.
+template <class T>
+std::span<T> append_bytes(std::vector<T>& values, ByteSpan bytes) {
+  const size_t before = values.size();
+  values.resize(before + bytes.size() / sizeof(T));
+  const std::span<T> added = std::span(values).subspan(before);
+  if (!added.empty())
+    std::memcpy(static_cast<void*>(added.data()), bytes.data(), added.size_bytes());
+  return added;
+}
+
 // Throws Fault::corrupt on reading past the end: its spans are records of a known length.
 class ByteReader {
  public:
@@ -39,6 +55,13 @@ class ByteReader {
     T value;
     std::memcpy(&value, take(sizeof value).data(), sizeof value);
     return value;
+  }
+
+  template <class T>
+  std::vector<T> get_array(uint32_t count) {
+    std::vector<T> values;
+    append_bytes(values, take(uint64_t{count} * sizeof(T)));
+    return values;
   }
 
   // Seven bits to a byte, lowest first; the top bit says that more follow.

@@ -2,17 +2,16 @@
 #pragma once
 
 #include <cstdint>
-#include <numeric>
 #include <utility>
 #include <vector>
+
+#include "base/indices.h"
 
 namespace aqp {
 
 class DisjointSets {
  public:
-  explicit DisjointSets(size_t count) : parent_(count) {
-    std::iota(parent_.begin(), parent_.end(), 0u);
-  }
+  explicit DisjointSets(size_t count) : parent_(count_to(count)) {}
 
   uint32_t find(uint32_t item) {
     while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];

@@ -11,7 +11,6 @@ namespace {
 // most this. The radius then fits one byte, and rounding adds a few hundredths to it.
 constexpr double most_radius_units = 120;
 constexpr uint32_t most_unit_shift = 40;
-constexpr uint32_t most_level = 31;
 constexpr uint32_t most_scalar_type = static_cast<uint32_t>(Scalar::Type::f64);
 // Level, sphere, errors and count of patches.
 constexpr size_t least_node_size = 11;
@@ -88,7 +87,7 @@ float read_error(ByteReader& reader) {
 
 Node read_node(uint32_t number, uint32_t node_count, const Grid& grid, ByteReader& reader) {
   Node node;
-  node.level = static_cast<uint8_t>(reader.varint_at_most(most_level, "a node's level"));
+  node.level = static_cast<uint8_t>(reader.varint_at_most(highest_chunk_level, "a node's level"));
   node.bounds = read_sphere(grid, reader);
   node.deviation = read_error(reader);
   node.blur = read_error(reader);

@@ -19,7 +19,8 @@ class EdgePredictor {
   static Edges edges_at(const Front& front, uint32_t gate, const ivec3& normal, int spacing) {
     constexpr int normal_size = 256;
     const ivec3 tail = front.point(front.tail(gate)), head = front.point(front.head(gate));
-    const ivec3 outward = cross(head - tail, rescaled(normal, normal_size, taxicab_length(normal)));
+    const ivec3 outward =
+        whole_cross(head - tail, rescaled(normal, normal_size, taxicab_length(normal)));
     return {head - tail, front.point(front.tail(previous_in_face(gate))) - tail,
             front.point(front.tail(front.previous(gate))) - tail,
             front.point(front.head(front.next(gate))) - head,

@@ -61,7 +61,7 @@ void Front::join(uint32_t first, uint32_t gate) {
 void Front::add_triangle(const Triangle& triangle, uint32_t gate) {
   const auto first = static_cast<uint32_t>(gates_.size());
   const auto [a, b, tip] = triangle;
-  const ivec3 normal = cross(point(b) - point(a), point(tip) - point(a));
+  const ivec3 normal = whole_cross(point(b) - point(a), point(tip) - point(a));
   triangles_.push_back(triangle);
   for (uint32_t k = 0; k < 3; ++k) {
     gates_.push_back(
@@ -102,7 +102,7 @@ uint8_t Front::measure_opening(uint32_t gate) const {
   const int angle = std::clamp((straight / 2 * lengths - cosine) / lengths, 0, straight);
   // Rounding can fold a narrow gap over; it is not a spike if there are triangles all around it.
   const bool is_gap = corner.triangles >= 3 && angle < straight / 4;
-  const bool is_reflex = !is_gap && dot(cross(back, ahead), corner.normal) < 0;
+  const bool is_reflex = !is_gap && dot(whole_cross(back, ahead), corner.normal) < 0;
   return static_cast<uint8_t>(is_reflex ? 2 * straight - angle : angle);
 }
 

@@ -11,8 +11,6 @@
 namespace aqp::catp {
 namespace {
 
-constexpr int highest_level = 31;
-
 // An error is the leading bits of a float, rounded: its exponent and three more.
 constexpr int dropped_error_bits = 20;
 constexpr float least_error = 0x1p-8f;
@@ -106,7 +104,8 @@ std::vector<Diamond> unfold(const std::function<bool(Path)>& is_occupied,
 }
 
 ChunkLabel node_label(const Diamond& diamond) {
-  return {node_kind, false, static_cast<uint8_t>(std::min(diamond.depth, highest_level))};
+  return {node_kind, false,
+          static_cast<uint8_t>(std::min<int>(diamond.depth, highest_chunk_level))};
 }
 
 Bytes encode_index(const Index& index) {

@@ -8,8 +8,6 @@
 
 namespace aqp::catp {
 
-using Long3 = glm::vec<3, int64_t>;
-
 // Predictions have four bits after the point.
 inline constexpr int fraction_bits = 4;
 inline constexpr int one = 1 << fraction_bits;
@@ -24,10 +22,6 @@ inline int64_t dot(const ivec3& a, const ivec3& b) {
   return int64_t{a.x} * b.x + int64_t{a.y} * b.y + int64_t{a.z} * b.z;
 }
 
-inline ivec3 cross(const ivec3& a, const ivec3& b) {
-  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-
 // Rounded down. Below 2^52, a double's root cannot round up to a whole number.
 inline int square_root(int64_t value) {
   return static_cast<int>(std::sqrt(static_cast<double>(value)));
@@ -35,12 +29,6 @@ inline int square_root(int64_t value) {
 
 inline int taxicab_length(const ivec3& v) {
   return std::abs(v.x) + std::abs(v.y) + std::abs(v.z);
-}
-
-// The first of equals.
-inline int longest_axis(const ivec3& v) {
-  const ivec3 size = glm::abs(v);
-  return int{size.x < std::max(size.y, size.z)} << int{size.y < size.z};
 }
 
 // `v` x `to` / `from`, about; zero if `from` is.

@@ -42,7 +42,7 @@ Tetrahedron tetrahedron_at(Path path) {
 LocalTetrahedron::LocalTetrahedron(const Tetrahedron& local) : Tetrahedron(local) {
   for (int i = 0; i < 4; ++i) {
     const ivec3& base = corners[(i + 1) % 4];
-    const ivec3 normal = cross(corners[(i + 2) % 4] - base, corners[(i + 3) % 4] - base);
+    const ivec3 normal = whole_cross(corners[(i + 2) % 4] - base, corners[(i + 3) % 4] - base);
     const auto height = static_cast<int>(dot(normal, corners[i] - base));
     gradients_[i] = height > 0 ? normal : -normal;
     offsets_[i] = -weight_sum * static_cast<int>(dot(gradients_[i], base));

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "base/indices.h"
+
 namespace aqp::catp {
 namespace {
 
@@ -110,8 +112,7 @@ void Band::add(uint32_t vertex, std::span<const uint32_t> neighbors,
 
 std::vector<Band> split_into_bands(std::span<const Vertex> vertices,
                                    std::vector<Front::Edge> edges) {
-  VertexGraph graph{std::vector<uint32_t>(vertices.size()), std::move(edges)};
-  std::iota(graph.members.begin(), graph.members.end(), 0);
+  VertexGraph graph{count_to(vertices.size()), std::move(edges)};
   std::vector<Band> bands;
   for (int split = 0; split < splits; ++split) bands.push_back(take_odds(graph, vertices));
   Band& coarsest = bands.emplace_back(graph.members.size());

@@ -15,6 +15,8 @@ namespace aqp {
 inline constexpr std::array<uint8_t, 4> container_magic{0x89, 'A', 'Q', 'P'};
 inline constexpr uint8_t container_version = 1;
 inline constexpr size_t checksum_size = 4;
+inline constexpr uint8_t highest_chunk_level = 31;
+
 enum class Codec : uint8_t { aqp = 1, bmt = 2, p3dw = 3, catp = 4, apo = 5 };
 enum HeadFlags : uint8_t { has_origin = 1, box_in_doubles = 2 };
 
@@ -29,7 +31,7 @@ struct Header {
 struct ChunkLabel {
   uint32_t kind = 0;
   bool optional = false;
-  uint8_t level = 0;  // below 32
+  uint8_t level = 0;  // at most highest_chunk_level
   uint32_t part = 0;  // which tile or node of its kind and level
 
   bool operator==(const ChunkLabel&) const = default;

@@ -58,11 +58,11 @@ std::vector<Probe> choose_probes(const FragmentedMesh& cloud, const Spill& spill
 // Cuts the box into slabs across its longest side; each lists the probes that reach into it.
 class Slabs {
  public:
-  explicit Slabs(const Box& box) : slabs_(4 * probe_count) {
-    while (box.size()[axis_] < box.longest_side()) ++axis_;
-    start_ = box.lo[axis_];
-    scale_ = static_cast<double>(slabs_.size()) / box.longest_side();
-  }
+  explicit Slabs(const Box& box)
+      : slabs_(4 * probe_count),
+        axis_(greatest_axis(box.size())),
+        start_(box.lo[axis_]),
+        scale_(static_cast<double>(slabs_.size()) / box.longest_side()) {}
 
   void list(std::vector<Probe>& probes) {
     for (auto& slab : slabs_) slab.clear();
@@ -86,9 +86,9 @@ class Slabs {
   }
 
   std::vector<std::vector<Probe*>> slabs_;
-  int axis_ = 0;
-  double start_ = 0;
-  double scale_ = 0;
+  int axis_;
+  double start_;
+  double scale_;
 };
 
 }  // namespace

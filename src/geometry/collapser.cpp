@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
+#include "base/indices.h"
 #include "mesh/edit.h"
 #include "mesh/grid.h"
 
@@ -27,7 +27,7 @@ Collapser::Collapser(Mesh& mesh, const SimplifyOptions& options)
       options_(options),
       has_seams_(!mesh.uvs.empty() || !mesh.triangle_materials.empty()),
       triangle_count_(mesh.triangle_count()),
-      merged_into_(mesh.positions.size()),
+      merged_into_(count_to(mesh.positions.size())),
       visits_(mesh.positions.size()) {
   Spacing spacing;
   spacing.add_edges(mesh);
@@ -37,7 +37,6 @@ Collapser::Collapser(Mesh& mesh, const SimplifyOptions& options)
   }
   vertices_.reserve(mesh.positions.size());
   for (const vec3& position : mesh.positions) vertices_.push_back({position});
-  std::iota(merged_into_.begin(), merged_into_.end(), 0);
   add_face_quadrics();
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/indices.h"
 #include "geometry/cloud_spacing.h"
 #include "mesh/arrays.h"
 #include "mesh/grid.h"
@@ -119,7 +120,7 @@ void append_welded(const Fragment& fragment, IdTable& table, Mesh& merged) {
 Fragment unpack_fragment(const Bytes& bytes) {
   ByteReader in(bytes);
   Fragment fragment{unpack_arrays(in), {}};
-  assign_bytes(fragment.ids, in.take_rest());
+  append_bytes(fragment.ids, in.take_rest());
   return fragment;
 }
 
@@ -201,6 +202,10 @@ Fragment extract(const Fragment& fragment, std::span<const uint32_t> primitives)
     appending(used)(0, part.ids, fragment.ids);
   }
   return part;
+}
+
+Fragment without_unused_vertices(const Fragment& fragment) {
+  return extract(fragment, count_to(fragment.primitive_count()));
 }
 
 Fragment merge(std::span<const Fragment> fragments) {

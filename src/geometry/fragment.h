@@ -24,6 +24,9 @@ struct Fragment {
 // Some of its triangles, or of a cloud's points, in the order given. Vertices come in the order
 // of their first use.
 Fragment extract(const Fragment& fragment, std::span<const uint32_t> primitives);
+// All of them, likewise.
+Fragment without_unused_vertices(const Fragment& fragment);
+
 // The primitives of one after those of the other. Vertices with one id become the first of them.
 // An attribute that only some have is blank in the others: no normal, white, no material.
 Fragment merge(std::span<const Fragment> fragments);

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "base/indices.h"
 #include "mesh/topology.h"
 
 namespace aqp {
@@ -180,9 +181,7 @@ bool split_large_triangles(HolePatch& patch, std::vector<double>& scales) {
 }  // namespace
 
 void triangulate_patch(HolePatch& patch) {
-  Outline outline(patch.rim);
-  std::iota(outline.begin(), outline.end(), 0u);
-  if (triangulate_outline(patch, outline)) return;
+  if (triangulate_outline(patch, count_to(patch.rim))) return;
 
   // Every triangulation would repeat an edge of the mesh. A fan about a new point cannot.
   dvec3 sum(0);

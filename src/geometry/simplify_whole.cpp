@@ -50,9 +50,7 @@ Mesh simplify_blocks(Mesh mesh, double reduction) {
     std::vector<uint8_t> locked(block.ids.size());
     for (size_t v = 0; v < locked.size(); ++v) locked[v] = shared[block.ids[v]];
     simplify(block.mesh, {static_cast<uint32_t>(block.mesh.triangle_count() / reduction), locked});
-    std::vector<uint32_t> all(block.mesh.triangles.size());
-    std::iota(all.begin(), all.end(), 0);
-    blocks[begin / block_triangles] = extract(block, all);
+    blocks[begin / block_triangles] = without_unused_vertices(block);
   });
 
   Mesh result = merge(blocks).mesh;

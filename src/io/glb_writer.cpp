@@ -4,12 +4,12 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.h"
+#include "image/srgb.h"
 #include "io/formats.h"
 #include "io/gltf_layout.h"
 #include "io/numbering.h"
 #include "io/numbers.h"
 #include "io/side_files.h"
-#include "io/srgb.h"
 
 namespace aqp {
 namespace {

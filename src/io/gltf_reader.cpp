@@ -8,13 +8,13 @@
 #include <glm/gtc/type_ptr.hpp>
 
 #include "base/limits.h"
+#include "image/srgb.h"
 #include "io/formats.h"
 #include "io/gltf_compression.h"
 #include "io/gltf_layout.h"
 #include "io/mesh_builder.h"
 #include "io/numbers.h"
 #include "io/side_files.h"
-#include "io/srgb.h"
 #include "io/text.h"
 
 namespace aqp::gltf {

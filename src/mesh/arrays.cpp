@@ -39,7 +39,7 @@ Mesh unpack_arrays(ByteReader& in) {
   visit_arrays([&](const auto&...) { sizes.push_back(in.varint()); }, mesh);
   size_t next = 0;
   const auto fill = [&](const auto& /*blank*/, auto& values) {
-    assign_bytes(values, in.take(sizes[next++]));
+    append_bytes(values, in.take(sizes[next++]));
   };
   visit_arrays(fill, mesh);
   return mesh;

@@ -47,15 +47,4 @@ Bytes pack_arrays(const Mesh& mesh, ByteSpan tail = {});
 // Leaves `in` at the tail.
 Mesh unpack_arrays(ByteReader& in);
 
-template <class Values>
-ByteSpan bytes_of(const Values& values) {
-  return {reinterpret_cast<const uint8_t*>(values.data()), std::span(values).size_bytes()};
-}
-
-template <class T>
-void assign_bytes(std::vector<T>& values, ByteSpan bytes) {
-  values.resize(bytes.size() / sizeof(T));
-  if (!bytes.empty()) std::memcpy(static_cast<void*>(values.data()), bytes.data(), bytes.size());
-}
-
 }  // namespace aqp

@@ -1,7 +1,6 @@
 #include "model/nexus.h"
 
-#include <numeric>
-
+#include "base/indices.h"
 #include "base/parallel.h"
 #include "model/nodes.h"
 
@@ -57,8 +56,7 @@ Model open_nexus(Source& source, bool partial, const Detail& detail, Report& rep
 
 uint32_t check_nexus(nexus::Reader& reader) {
   NodeModel model = reader.model();
-  std::vector<uint32_t> all(model.payloads.size());
-  std::iota(all.begin(), all.end(), 0);
+  const std::vector<uint32_t> all = count_to(model.payloads.size());
   uint32_t checked = 0;
   for (std::span<const uint32_t> left = all; !left.empty() && !reader.cut_at();) {
     const size_t count = std::min<size_t>(left.size(), 8 * size_t{thread_count()});

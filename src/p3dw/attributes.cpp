@@ -4,7 +4,7 @@
 
 #include <glm/matrix.hpp>
 
-#include "io/srgb.h"
+#include "image/srgb.h"
 #include "mesh/octahedral.h"
 
 namespace aqp::p3dw {

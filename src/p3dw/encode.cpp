@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/indices.h"
 #include "geometry/bake.h"
 #include "geometry/morton.h"
 #include "p3dw/decimate.h"
@@ -88,8 +89,7 @@ void choose_shifts(std::span<const Step> steps, Directory& directory) {
 void list_irregulars(const Irregulars& irregulars, const HalfEdges& edges,
                      std::span<const uint32_t> order, Script& script) {
   if (!irregulars.set_aside.empty()) {
-    std::vector<uint32_t> numbers(order.size());
-    for (uint32_t v = 0; v < order.size(); ++v) numbers[order[v]] = v;
+    const std::vector<uint32_t> numbers = ranks_in(order);
     std::vector<Triangle> triangles = irregulars.set_aside;
     for (Triangle& triangle : triangles) {
       for (uint32_t& corner : triangle) corner = numbers[corner];

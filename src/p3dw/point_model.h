@@ -91,7 +91,7 @@ class PointModel {
     } else {
       const RingFrame<Valence> ring(task.points, patch.ring);
       const Relief<Valence> relief = relief_of(ring, patch, task.points);
-      Wide own = ring.in_axes(task.given);
+      Long3 own = ring.in_axes(task.given);
       code_across(task, ring, relief, own);
       code_height(task, ring, relief, own, spokes);
       for (int k = 0; k < 3; ++k)
@@ -129,7 +129,7 @@ class PointModel {
   // Sets x and y.
   template <int Valence, class Coder>
   [[gnu::always_inline]] void code_across(const Task<Coder>& task, const RingFrame<Valence>& ring,
-                                          const Relief<Valence>& relief, Wide& own) {
+                                          const Relief<Valence>& relief, Long3& own) {
     Habits& habits = habits_[Valence - least_valence];
     int64_t guess_x = ring.origin.x << fraction;
     int64_t guess_y = ring.origin.y << fraction;
@@ -181,7 +181,7 @@ class PointModel {
   // errors.
   template <int Valence, class Coder>
   [[gnu::always_inline]] void code_height(const Task<Coder>& task, const RingFrame<Valence>& ring,
-                                          const Relief<Valence>& relief, Wide& own,
+                                          const Relief<Valence>& relief, Long3& own,
                                           SpokeLengths& spokes) {
     Habits& habits = habits_[Valence - least_valence];
     const int64_t x = own.x - ring.origin.x, y = own.y - ring.origin.y;

@@ -8,8 +8,6 @@
 
 namespace aqp::p3dw {
 
-using Wide = glm::vec<3, int64_t>;
-
 // The vertices so far, in cells of the present level.
 struct Points {
   std::vector<ivec3> cells;
@@ -17,7 +15,7 @@ struct Points {
   int32_t last_cell = 0;  // along any axis
 
   // In steps of the grid, so that it stays true as the cells shrink.
-  Length length(const Wide& offset) const {
+  Length length(const Long3& offset) const {
     const int64_t squared = offset.x * offset.x + offset.y * offset.y + offset.z * offset.z;
     return static_cast<Length>(quarter_octaves(squared) + 8 * shift);
   }
@@ -38,7 +36,7 @@ inline constexpr int fraction = 12;
 template <int Valence>
 struct RingFrame {
   std::array<size_t, 3> axes;
-  Wide origin;  // the ring's first vertex
+  Long3 origin;  // the ring's first vertex
   // From there. The ring is in x and y twice over, so that it can be turned.
   std::array<int64_t, 2 * size_t{Valence}> x, y;
   std::array<int64_t, Valence> z;
@@ -46,13 +44,13 @@ struct RingFrame {
   int64_t slope_x, slope_y;
 
   [[gnu::always_inline]] RingFrame(const Points& points, const Ring& ring) {
-    const Wide first(points.cells[ring[0]]);
-    std::array<Wide, Valence + 1> offsets;
-    for (int i = 1; i < Valence; ++i) offsets[i] = Wide(points.cells[ring[i]]) - first;
-    offsets[Valence] = Wide(0);
+    const Long3 first(points.cells[ring[0]]);
+    std::array<Long3, Valence + 1> offsets;
+    for (int i = 1; i < Valence; ++i) offsets[i] = Long3(points.cells[ring[i]]) - first;
+    offsets[Valence] = Long3(0);
     std::array<int64_t, 3> normal{};
     for (int i = 1; i + 1 < Valence; i += 2) {
-      const Wide a = offsets[i + 1], b = offsets[i + 2] - offsets[i];
+      const Long3 a = offsets[i + 1], b = offsets[i + 2] - offsets[i];
       normal[0] += a.y * b.z - a.z * b.y;
       normal[1] += a.z * b.x - a.x * b.z;
       normal[2] += a.x * b.y - a.y * b.x;
@@ -66,19 +64,19 @@ struct RingFrame {
     slope_y = (normal[axes[1]] << fraction) / area;
     origin = in_axes(points.cells[ring[0]]);
     for (int i = 0; i < Valence; ++i) {
-      const Wide offset = i == 0 ? Wide(0) : in_axes(points.cells[ring[i]]) - origin;
+      const Long3 offset = i == 0 ? Long3(0) : in_axes(points.cells[ring[i]]) - origin;
       x[i] = x[i + Valence] = offset.x;
       y[i] = y[i + Valence] = offset.y;
       z[i] = offset.z;
     }
   }
 
-  Wide in_axes(const ivec3& cell) const {
+  Long3 in_axes(const ivec3& cell) const {
     const int32_t* parts = glm::value_ptr(cell);
     return {parts[axes[0]], parts[axes[1]], parts[axes[2]]};
   }
   // Of an offset from the origin, with a fraction.
-  int64_t height(const Wide& offset) const {
+  int64_t height(const Long3& offset) const {
     return (offset.z << fraction) + slope_x * offset.x + slope_y * offset.y;
   }
 };

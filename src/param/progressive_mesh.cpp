@@ -1,27 +1,15 @@
 #include "param/progressive_mesh.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
+#include "base/indices.h"
 #include "base/parallel.h"
 #include "geometry/bisection.h"
 #include "geometry/morton.h"
 
 namespace aqp::param {
 namespace {
-
-std::vector<uint32_t> count_to(size_t count) {
-  std::vector<uint32_t> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0u);
-  return numbers;
-}
-
-std::vector<uint32_t> ranks_in(std::span<const uint32_t> order) {
-  std::vector<uint32_t> ranks(order.size());
-  for (uint32_t i = 0; i < order.size(); ++i) ranks[order[i]] = i;
-  return ranks;
-}
 
 template <class T>
 void reorder(std::vector<T>& values, std::span<const uint32_t> order) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/indices.h"
 #include "base/parallel.h"
 #include "mesh/edit.h"
 #include "reconstruct/sign_votes.h"
@@ -58,9 +59,7 @@ Posture measure_posture(const Samples& samples, std::span<const uint32_t> piece)
 }
 
 Posture measure_posture(const Samples& samples) {
-  std::vector<uint32_t> all(samples.count());
-  std::iota(all.begin(), all.end(), 0u);
-  return measure_posture(samples, all);
+  return measure_posture(samples, count_to(samples.count()));
 }
 
 // A scanner spreads its samples evenly over directions, not over the surface. So from its place,

@@ -32,7 +32,7 @@ class Fixed {
   Fixed over_32() const { return of(Lanes(Signed(lanes_ + 16) >> 5)); }
   // Times a fraction, towards zero.
   Fixed scaled(int numerator, int denominator) const {
-    return Fixed(glm::vec<3, int64_t>(value()) * int64_t{numerator} / int64_t{denominator});
+    return Fixed(Long3(value()) * int64_t{numerator} / int64_t{denominator});
   }
 
  private:

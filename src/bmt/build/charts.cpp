@@ -2,9 +2,9 @@
 // angle and not to a count, and only as far as their projection does not overlap itself.
 #include "bmt/build/charts.h"
 
-#include <numeric>
 #include <unordered_set>
 
+#include "base/indices.h"
 #include "bmt/build/islands.h"
 #include "mesh/topology.h"
 
@@ -64,8 +64,7 @@ class ChartGrower {
   }
 
   std::vector<Chart> grow_all() {
-    std::vector<uint32_t> seeds(areas_.size());
-    std::iota(seeds.begin(), seeds.end(), 0);
+    std::vector<uint32_t> seeds = count_to(areas_.size());
     std::ranges::stable_sort(seeds, std::greater(),
                              [&](uint32_t t) { return squared_length(areas_[t]); });
     std::vector<Chart> charts;

@@ -5,6 +5,7 @@
 #include "bmt/build/layers.h"
 #include "bmt/build/mesh_reducer.h"
 #include "bmt/build/partition.h"
+#include "container/container.h"
 
 namespace aqp::bmt {
 namespace {
@@ -32,8 +33,6 @@ constexpr uint64_t least_textured_node = 32;
 constexpr double most_passed_on = 0.75;
 // A surface that is off by some distance shows it in outline and shading over several times that.
 constexpr double blur_of_deviation = 3;
-// A container has no more levels. Any beyond count as the coarsest.
-constexpr uint32_t most_level = 31;
 // The progress bar moves after so many cells.
 constexpr size_t cells_per_report = 256;
 
@@ -228,7 +227,9 @@ class LevelBuilder {
     Levels levels{{{}, model_.is_cloud()}, {}};
     std::vector<uint32_t> numbers(nodes_.size());
     auto end = static_cast<uint32_t>(nodes_.size());
-    const auto top = std::min(static_cast<uint32_t>(level_starts_.size()) - 1, most_level);
+    // Levels beyond those that a container has count as the coarsest.
+    const auto top =
+        static_cast<uint32_t>(std::min<size_t>(level_starts_.size() - 1, highest_chunk_level));
     for (auto height = static_cast<uint32_t>(level_starts_.size()); height-- > 0;) {
       for (uint32_t n = level_starts_[height]; n < end; ++n) {
         numbers[n] = static_cast<uint32_t>(levels.payloads.size());

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "bmt/build/coarsen.h"
 #include "bmt/build/outlines.h"
@@ -59,9 +58,7 @@ class MeshReducer final : public Reducer {
       if (locked[v] == 0) cell.ids[v] = Outlines::released(cell.ids[v]);
     }
 
-    std::vector<uint32_t> all(cell.mesh.triangles.size());
-    std::iota(all.begin(), all.end(), 0);
-    return {std::move(piece), StandIn{extract(cell, all), deviation, edge / 2}};
+    return {std::move(piece), StandIn{without_unused_vertices(cell), deviation, edge / 2}};
   }
 
  private:

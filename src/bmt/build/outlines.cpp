@@ -44,8 +44,7 @@ Outlines::Outlines(uint64_t source_vertices, const Grid& grid)
 
 // Places that collide are locked and stay, so they must not collide again on the next level.
 uint32_t Outlines::slot_of(const vec3& position, uint32_t level) const {
-  // Adding zero makes one of the two zeros.
-  return hash_below(std::bit_cast<ivec3>(position + 0.0f), slot_count_, level);
+  return hash_below(position_key(position), slot_count_, level);
 }
 
 void Outlines::add(const Fragment& cell) {

@@ -53,8 +53,7 @@ int widest_axis(std::span<const Site> sites) {
     sum += offset;
     squares += offset * offset;
   }
-  const dvec3 spread = squares - sum * sum / static_cast<double>(sites.size());
-  return spread.x >= std::max(spread.y, spread.z) ? 0 : spread.y >= spread.z ? 1 : 2;
+  return greatest_axis(squares - sum * sum / static_cast<double>(sites.size()));
 }
 
 class KdTree {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <tuple>
 
+#include "base/indices.h"
 #include "geometry/morton.h"
 #include "mesh/edit.h"
 #include "mesh/topology.h"
@@ -44,8 +44,7 @@ std::vector<uint32_t> firsts_by(const Key& key, std::span<const uint32_t> chosen
   keyed.reserve(chosen.size());
   for (const uint32_t v : chosen) keyed.emplace_back(key(v), v);
   std::sort(keyed.begin(), keyed.end());
-  std::vector<uint32_t> firsts(count);
-  std::iota(firsts.begin(), firsts.end(), 0);
+  std::vector<uint32_t> firsts = count_to(count);
   for (size_t i = 1; i < keyed.size(); ++i) {
     if (keyed[i].first == keyed[i - 1].first) firsts[keyed[i].second] = firsts[keyed[i - 1].second];
   }

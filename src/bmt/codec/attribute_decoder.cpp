@@ -114,22 +114,20 @@ Stencils cloud_stencils(const Values& points) {
 
 std::vector<ivec3> surface_normals(const Values& points, std::span<const Triangle> triangles,
                                    int radius) {
-  using Wide = glm::vec<3, int64_t>;
   // A product has 48 bits, and only a damaged or absurd fan could make their sum wrap.
   std::vector<glm::vec<3, uint64_t>> sums(triangles.empty() ? 0 : points.size(), {0, 0, 0});
   for (const Triangle& triangle : triangles) {
     const auto edge = [&](size_t corner) {
       const SignedLanes lanes = as_signed(points[triangle[corner]] - points[triangle[0]]);
-      return Wide(lanes[0], lanes[1], lanes[2]);
+      return Long3(lanes[0], lanes[1], lanes[2]);
     };
-    const Wide u = edge(1), v = edge(2);
-    const Wide area(u.y * v.z - u.z * v.y, u.z * v.x - u.x * v.z, u.x * v.y - u.y * v.x);
+    const Long3 area = whole_cross(edge(1), edge(2));
     for (const uint32_t corner : triangle) sums[corner] += area;
   }
   std::vector<ivec3> normals(sums.size(), ivec3(0));
   for (size_t v = 0; v < sums.size(); ++v) {
     constexpr int64_t largest = int64_t{1} << 40;  // leaves room for the radius
-    Wide sum(sums[v]);
+    Long3 sum(sums[v]);
     if (glm::clamp(sum, -largest, largest) != sum) sum >>= int64_t{24};
     const int64_t length = std::abs(sum.x) + std::abs(sum.y) + std::abs(sum.z);
     if (length != 0) normals[v] = sum * int64_t{radius} / length;

@@ -49,11 +49,6 @@ inline int octahedron_radius(int bits) {
 // Zero for a vertex with no area around it.
 std::vector<ivec3> surface_normals(const Values& points, std::span<const Triangle> triangles,
                                    int radius);
-// The first of the longest.
-inline int longest_axis(const dvec3& vector) {
-  const dvec3 size = glm::abs(vector);
-  return size.z > std::max(size.x, size.y) ? 2 : size.y > size.x ? 1 : 0;
-}
 // The third lane of a normal's residual, about its part along the prediction's longest axis.
 enum NormalSide : uint32_t { same_side, other_side, zero_normal };
 

@@ -7,7 +7,6 @@
 
 #include "base/error.h"
 #include "base/range_reader.h"
-#include "mesh/arrays.h"
 
 namespace aqp::nexus {
 namespace {
@@ -107,13 +106,6 @@ Signature signature_of(HeadRecord head) {
   if (head.fields[color_slot].type == Field::u8) head.fields[color_slot].type = Field::i8;
   if (head.fields != fields_of(signature, !has(corners_slot))) refuse("with attributes of its own");
   return signature;
-}
-
-template <class Record>
-std::vector<Record> take_records(ByteReader& in, uint64_t count) {
-  std::vector<Record> records;
-  assign_bytes(records, in.take(count * sizeof(Record)));
-  return records;
 }
 
 // Each ends where the next record starts. `floor` rises to the end of the last.
@@ -232,9 +224,9 @@ Index read_index(Source& source) {
   uint64_t floor = head_size(head.nodes, head.patches, head.textures);
   ByteReader in = peek_head(source, floor);
   in.take(sizeof head);
-  const auto records = take_records<NodeRecord>(in, head.nodes);
-  const auto patches = take_records<PatchRecord>(in, head.patches);
-  const auto textures = take_records<TextureRecord>(in, head.textures);
+  const auto records = in.get_array<NodeRecord>(head.nodes);
+  const auto patches = in.get_array<PatchRecord>(head.patches);
+  const auto textures = in.get_array<TextureRecord>(head.textures);
   source.consume(static_cast<size_t>(floor));
 
   const std::vector<ByteRange> ranges = ranges_of(records, floor);

@@ -6,7 +6,6 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "bmt/nexus/corto.h"
-#include "mesh/arrays.h"
 
 namespace aqp::nexus {
 namespace {
@@ -19,25 +18,18 @@ constexpr double slack_in_radii = 2, slack_in_steps = 4, slack_of_floats = 1e-6;
   fail_damaged("its {} do not agree with the index", what);
 }
 
-template <class T>
-std::vector<T> take_array(ByteReader& in, uint64_t count) {
-  std::vector<T> values;
-  assign_bytes(values, in.take(count * sizeof(T)));
-  return values;
-}
-
 Batch decode_plain(ByteSpan payload, const Signature& signature, uint32_t vertices,
                    std::span<const NodePatch> patches) {
   ByteReader in(payload);
   Batch batch;
-  batch.positions = take_array<vec3>(in, vertices);
-  batch.uvs = take_array<vec2>(in, signature.has_uvs ? vertices : 0);
-  for (const auto& n : take_array<glm::vec<3, int16_t>>(in, signature.has_normals ? vertices : 0)) {
+  batch.positions = in.get_array<vec3>(vertices);
+  batch.uvs = in.get_array<vec2>(signature.has_uvs ? vertices : 0);
+  for (const auto& n : in.get_array<glm::vec<3, int16_t>>(signature.has_normals ? vertices : 0)) {
     batch.normals.push_back(vec3(n) / float{INT16_MAX});
   }
-  batch.colors = take_array<Rgba>(in, signature.has_colors ? vertices : 0);
+  batch.colors = in.get_array<Rgba>(signature.has_colors ? vertices : 0);
   for (const NodePatch& patch : patches) {
-    for (const auto& [a, b, c] : take_array<std::array<uint16_t, 3>>(in, patch.primitives)) {
+    for (const auto& [a, b, c] : in.get_array<std::array<uint16_t, 3>>(patch.primitives)) {
       if (std::max({a, b, c}) >= vertices) fail_mismatch("triangles");
       batch.triangles.push_back({a, b, c});
     }
@@ -99,8 +91,7 @@ std::vector<Joint> find_joints(const Mesh& mesh, std::span<const NodePatch> patc
   }
   std::vector<Joint> joints;
   for (uint32_t v = 0; v < balances.size(); ++v) {
-    // Adding zero makes one of the two zeros.
-    if (balances[v] != 0) joints.push_back({v, {glm::floatBitsToInt(mesh.positions[v] + 0.0f)}});
+    if (balances[v] != 0) joints.push_back({v, {position_key(mesh.positions[v])}});
   }
   return joints;
 }

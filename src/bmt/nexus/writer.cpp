@@ -64,9 +64,9 @@ class JointNormals {
       : uses_(drafts.size()) {
     JointTable table;
     std::vector<uint8_t> levels;
-    std::vector<Share> shares;
     for (size_t n = drafts.size(); n-- > 0;) {
-      assign_bytes(shares, spill.take(drafts[n].shares));
+      std::vector<Share> shares;
+      append_bytes(shares, spill.take(drafts[n].shares));
       uses_[n].reserve(shares.size());
       for (const auto& [joint, normal] : shares) {
         const uint32_t sum = table.find_or_add(joint.key, static_cast<uint32_t>(sums_.size()));

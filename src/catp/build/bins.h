@@ -9,16 +9,6 @@
 
 namespace aqp::catp {
 
-// Appends the values that a record holds, and returns them.
-template <class T>
-std::span<T> append_bytes(std::vector<T>& values, ByteSpan record) {
-  const size_t before = values.size();
-  values.resize(before + record.size() / sizeof(T));
-  if (!record.empty())
-    std::memcpy(static_cast<void*>(&values[before]), record.data(), record.size());
-  return std::span(values).subspan(before);
-}
-
 // Any thread may call it, and what comes out does not depend on their timing.
 class Bins {
  public:

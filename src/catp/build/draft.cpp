@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "catp/build/bins.h"
 #include "catp/integers.h"
 #include "geometry/joint_table.h"
-#include "mesh/arrays.h"
 
 namespace aqp::catp {
 namespace {
@@ -195,7 +193,7 @@ Normal quantize_normal(const vec3& direction) {
   // The coordinate that was rounded furthest the wrong way makes up the sum.
   const int excess = taxicab_length(whole) - normal_sum;
   const vec3 blame = (vec3(whole) - exact) * static_cast<float>(excess);
-  at(whole, blame.x >= blame.y && blame.x >= blame.z ? 0 : blame.y >= blame.z ? 1 : 2) -= excess;
+  at(whole, greatest_axis(blame)) -= excess;
   return {whole * (glm::floatBitsToInt(direction) >> 31 | 1)};
 }
 

@@ -5,7 +5,6 @@
 #include "base/random.h"
 #include "catp/build/draft.h"
 #include "geometry/joint_table.h"
-#include "mesh/arrays.h"
 
 namespace aqp::catp {
 namespace {
@@ -89,8 +88,7 @@ void Shading::add(uint32_t fragment_number, Fragment fragment) {
   const std::vector<VertexSums> sums = sum_within(fragment, look_, places_.step);
   std::vector<std::vector<VertexPart>> by_group(group_count_);
   for (uint32_t v = 0; v < sums.size(); ++v) {
-    // Adding zero makes the two zeros one.
-    const ivec3 bits = glm::floatBitsToInt(fragment.mesh.positions[v] + 0.0f);
+    const ivec3 bits = position_key(fragment.mesh.positions[v]);
     const glm::vec<3, uint64_t> words = glm::uvec3(bits);
     by_group[Random(words.x << 32 | words.y, words.z).below(group_count_)].push_back(
         {{bits, static_cast<uint32_t>(fragment.ids[v])}, fragment_number, v, sums[v]});

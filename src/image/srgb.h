@@ -1,4 +1,4 @@
-// glTF's colour factors and vertex colours are linear. Ours are sRGB (IEC 61966-2-1).
+// Between sRGB (IEC 61966-2-1), which our colours are in, and linear light.
 #pragma once
 
 #include <cmath>
