@@ -58,8 +58,7 @@ Mesh clustered(Mesh mesh, uint32_t triangles) {
 uint32_t wind_like(Mesh& coarse, const Mesh& source, const SurfaceIndex& index) {
   std::vector<double> agreements(coarse.triangles.size());
   parallel_for(coarse.triangle_count(), [&](uint32_t t) {
-    const vec3 center = interpolate(coarse, coarse.positions, {t, vec2(1.0f / 3)});
-    const Triangle& nearest = source.triangles[index.nearest(center).point.triangle];
+    const Triangle& nearest = source.triangles[index.nearest(centroid(coarse, t)).point.triangle];
     agreements[t] = glm::dot(area_vector(coarse.positions, coarse.triangles[t]),
                              dvec3(normalize_or(area_vector(source.positions, nearest), vec3(0))));
   });

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <queue>
 
+#include "mesh/edit.h"
 #include "mesh/topology.h"
 
 namespace aqp {
@@ -26,17 +27,6 @@ uint32_t add_mean_vertex(Mesh& mesh, std::initializer_list<uint32_t> vertices) {
   return mesh.vertex_count() - 1;
 }
 
-uint32_t add_copy_of_triangle(Mesh& mesh, uint32_t t) {
-  const auto copy = [t](auto& values) {
-    if (!values.empty()) values.push_back(values[t]);
-  };
-  copy(mesh.triangles);
-  copy(mesh.uvs);
-  copy(mesh.triangle_materials);
-  copy(mesh.triangle_colors);
-  return mesh.triangle_count() - 1;
-}
-
 vec2 uv_at(const Mesh& mesh, uint32_t corner) {
   return mesh.uvs.empty() ? vec2(0) : mesh.uvs[corner / 3][corner % 3];
 }
@@ -51,7 +41,7 @@ uint32_t bisect_triangle(Mesh& mesh, std::vector<uint32_t>& twins, uint32_t half
                          uint32_t middle) {
   const uint32_t next = next_in_face(half_edge);
   const vec2 uv = (uv_at(mesh, half_edge) + uv_at(mesh, next)) / 2.0f;
-  const uint32_t copy = 3 * add_copy_of_triangle(mesh, face_of(half_edge)) + half_edge % 3;
+  const uint32_t copy = 3 * copy_triangle(mesh, face_of(half_edge)) + half_edge % 3;
   set_corner(mesh, next, middle, uv);
   set_corner(mesh, copy, middle, uv);
   twins.resize(twins.size() + 3);
@@ -74,10 +64,7 @@ void bisect_edge(Mesh& mesh, std::vector<uint32_t>& twins, uint32_t half_edge) {
 
 void bisect_long_edges(Mesh& mesh, std::vector<uint32_t>& twins, double length,
                        size_t most_vertices) {
-  const auto length_of = [&](uint32_t h) {
-    return glm::distance(dvec3(mesh.positions[tail(mesh.triangles, h)]),
-                         dvec3(mesh.positions[head(mesh.triangles, h)]));
-  };
+  const auto length_of = [&](uint32_t h) { return edge_length(mesh, h); };
   std::priority_queue<std::pair<double, uint32_t>> longest;
   const auto offer = [&](uint32_t t) {
     for (uint32_t h = 3 * t; h < 3 * t + 3; ++h) {
@@ -101,8 +88,8 @@ void split_at_centre(Mesh& mesh, uint32_t triangle) {
   const uint32_t centre = add_mean_vertex(mesh, {a, b, c});
   const uint32_t first = 3 * triangle;
   const vec2 uv = (uv_at(mesh, first) + uv_at(mesh, first + 1) + uv_at(mesh, first + 2)) / 3.0f;
-  set_corner(mesh, 3 * add_copy_of_triangle(mesh, triangle) + 1, centre, uv);
-  set_corner(mesh, 3 * add_copy_of_triangle(mesh, triangle) + 2, centre, uv);
+  set_corner(mesh, 3 * copy_triangle(mesh, triangle) + 1, centre, uv);
+  set_corner(mesh, 3 * copy_triangle(mesh, triangle) + 2, centre, uv);
   set_corner(mesh, first, centre, uv);
 }
 

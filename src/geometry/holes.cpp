@@ -123,10 +123,7 @@ std::vector<Hole> find_holes(std::span<const uint32_t> twins) {
 
 double perimeter(const Mesh& mesh, const Hole& hole) {
   double sum = 0;
-  for (const uint32_t h : hole) {
-    sum += glm::distance(dvec3(mesh.positions[tail(mesh.triangles, h)]),
-                         dvec3(mesh.positions[head(mesh.triangles, h)]));
-  }
+  for (const uint32_t h : hole) sum += edge_length(mesh, h);
   return sum;
 }
 

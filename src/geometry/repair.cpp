@@ -11,6 +11,7 @@
 #include "geometry/point_index.h"
 #include "mesh/edges.h"
 #include "mesh/edit.h"
+#include "mesh/winding.h"
 
 namespace aqp {
 namespace {
@@ -76,13 +77,12 @@ uint32_t remove_duplicates(Mesh& mesh) {
 // alone belong to one sheet, so that a fin comes off and solids that touch come apart.
 std::vector<uint32_t> find_mates(const Mesh& mesh) {
   std::vector<uint32_t> mates(3 * mesh.triangles.size(), none);
-  const auto mate = [&](uint32_t a, uint32_t b) { mates[mates[a] = b] = a; };
   DisjointSets sheets(mesh.triangles.size());
   std::vector<std::vector<uint32_t>> crowded_edges;
   for_each_edge(mesh.triangles, mesh.vertex_count(), [&](HalfEdges on_edge) {
     if (on_edge.size() > 2) crowded_edges.emplace_back(on_edge.begin(), on_edge.end());
     if (on_edge.size() != 2) return;
-    mate(on_edge[0], on_edge[1]);
+    join_twins(mates, on_edge[0], on_edge[1]);
     sheets.unite(face_of(on_edge[0]), face_of(on_edge[1]));
   });
   const auto by_sheet = [&](uint32_t a, uint32_t b) {
@@ -92,44 +92,11 @@ std::vector<uint32_t> find_mates(const Mesh& mesh) {
     std::sort(on_edge.begin(), on_edge.end(), by_sheet);
     for (auto first = on_edge.begin(); first != on_edge.end();) {
       const auto end = std::upper_bound(first, on_edge.end(), *first, by_sheet);
-      if (end - first == 2) mate(first[0], first[1]);
+      if (end - first == 2) join_twins(mates, first[0], first[1]);
       first = end;
     }
   }
   return mates;
-}
-
-// Which triangles to turn so that mates run opposite ways. Mates that cannot, as somewhere across a
-// Möbius strip, are parted.
-std::vector<bool> choose_turns(std::span<const Triangle> triangles, std::vector<uint32_t>& mates) {
-  std::vector<bool> turns(triangles.size()), reached(triangles.size());
-  std::vector<uint32_t> component;
-  for (uint32_t seed = 0; seed < triangles.size(); ++seed) {
-    if (reached[seed]) continue;
-    reached[seed] = true;
-    component.assign(1, seed);
-    size_t turned = 0;
-    for (size_t i = 0; i < component.size(); ++i) {
-      const uint32_t t = component[i];
-      turned += turns[t];
-      for (uint32_t h = 3 * t; h < 3 * t + 3; ++h) {
-        if (mates[h] == none) continue;
-        const uint32_t other = face_of(mates[h]);
-        const bool turn = turns[t] != (tail(triangles, h) == tail(triangles, mates[h]));
-        if (!reached[other]) {
-          reached[other] = true;
-          turns[other] = turn;
-          component.push_back(other);
-        } else if (turns[other] != turn) {
-          mates[mates[h]] = none;
-          mates[h] = none;
-        }
-      }
-    }
-    if (2 * turned <= component.size()) continue;
-    for (const uint32_t t : component) turns[t].flip();
-  }
-  return turns;
 }
 
 // Gives each fan of mated corners a vertex of its own.
@@ -170,11 +137,15 @@ uint32_t remove_tangled(Mesh& mesh) {
 void cut_apart(Mesh& mesh, Repairs& repairs) {
   for (uint32_t tangled = 1; tangled != 0;) {
     std::vector<uint32_t> mates = find_mates(mesh);
-    const std::vector<bool> turns = choose_turns(mesh.triangles, mates);
+    std::vector<Winding> windings(mesh.triangles.size());
+    for (uint32_t t = 0; t < windings.size(); ++t) {
+      if (windings[t] == Winding::undecided) orient_component(mesh.triangles, t, mates, windings);
+    }
     repairs.split_vertices += split_fans(mesh, mates);
-    for (uint32_t t = 0; t < turns.size(); ++t) {
-      if (turns[t]) flip_triangle(mesh, t);
-      repairs.rewound_triangles += turns[t];
+    for (uint32_t t = 0; t < windings.size(); ++t) {
+      if (windings[t] != Winding::flipped) continue;
+      flip_triangle(mesh, t);
+      ++repairs.rewound_triangles;
     }
     tangled = remove_tangled(mesh);
     repairs.tangled_triangles += tangled;

@@ -19,7 +19,7 @@ std::vector<ShellProbe> probes_by_height(const Mesh& mesh, const Components& com
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
     const uint32_t shell = components.of_triangle[t];
     if (probes[shell].shell != none) continue;
-    probes[shell] = {interpolate(mesh, mesh.positions, {t, vec2(1.0f / 3)}), shell};
+    probes[shell] = {centroid(mesh, t), shell};
   }
   std::sort(probes.begin(), probes.end(),
             [](const ShellProbe& a, const ShellProbe& b) { return a.point.y < b.point.y; });

@@ -1,23 +1,20 @@
 #include "mesh/edit.h"
 
+#include "mesh/arrays.h"
+
 namespace aqp {
 namespace {
 
 template <class Visit>
 void for_each_vertex_array(Mesh& mesh, const Visit& visit) {
-  visit(mesh.positions);
-  visit(mesh.normals);
-  visit(mesh.colors);
-  for (Scalar& scalar : mesh.scalars) visit(scalar.values);
+  visit_vertex_arrays([&](const auto& /*blank*/, auto& values) { visit(values); }, mesh);
   if (mesh.parameterization) visit(mesh.parameterization->points);
 }
 
 template <class Visit>
 void for_each_triangle_array(Mesh& mesh, const Visit& visit) {
   visit(mesh.triangles);
-  visit(mesh.uvs);
-  visit(mesh.triangle_materials);
-  visit(mesh.triangle_colors);
+  visit_triangle_attributes([&](const auto& /*blank*/, auto& values) { visit(values); }, mesh);
 }
 
 template <class T>

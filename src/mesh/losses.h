@@ -1,3 +1,4 @@
+// The wording of what methods cannot keep.
 #pragma once
 
 #include <algorithm>
@@ -17,6 +18,17 @@ inline void report_scalars_and_alpha(const Mesh& mesh, std::string_view file, Re
   if (std::any_of(mesh.colors.begin(), mesh.colors.end(), is_clear)) {
     report.loss("dropped the alpha of the colours, which {} cannot carry", file);
   }
+}
+
+inline void report_unused_vertices(uint64_t count, Report& report) {
+  if (count != 0) report.loss("dropped {}", counted(count, "unused vertex", "unused vertices"));
+}
+
+// "intensity, class"
+inline std::string scalar_names(const Mesh& mesh) {
+  std::string names;
+  for (const Scalar& scalar : mesh.scalars) names += (names.empty() ? "" : ", ") + scalar.name;
+  return names;
 }
 
 }  // namespace aqp

@@ -103,6 +103,10 @@ T interpolate(const Mesh& mesh, const std::vector<T>& values, const SurfacePoint
   return interpolate(values[t[0]], values[t[1]], values[t[2]], point.weights);
 }
 
+inline vec3 centroid(const Mesh& mesh, uint32_t triangle) {
+  return interpolate(mesh, mesh.positions, {triangle, vec2(1.0f / 3)});
+}
+
 // The triangle's normal, as long as the triangle's area.
 inline dvec3 area_vector(std::span<const vec3> positions, const Triangle& t) {
   const dvec3 a(positions[t[0]]);

@@ -65,4 +65,13 @@ std::vector<std::array<vec3, 3>> corner_normals(const Mesh& mesh) {
   return normals;
 }
 
+Rgba corner_color(const Mesh& mesh, uint32_t triangle, uint32_t vertex) {
+  const Rgba own = !mesh.colors.empty()            ? mesh.colors[vertex]
+                   : !mesh.triangle_colors.empty() ? mesh.triangle_colors[triangle]
+                                                   : Rgba(UINT8_MAX);
+  if (mesh.triangle_materials.empty() || mesh.triangle_materials[triangle] == none) return own;
+  const vec4 tint = mesh.materials[mesh.triangle_materials[triangle]].color;
+  return {vec4(own) * glm::clamp(tint, 0.0f, 1.0f) + 0.5f};
+}
+
 }  // namespace aqp

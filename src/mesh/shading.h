@@ -47,4 +47,7 @@ class ShadingNormals {
 // For each triangle.
 std::vector<std::array<vec3, 3>> corner_normals(const Mesh& mesh);
 
+// The vertex's colour, or else the triangle's, times the material's. Textures are left out.
+Rgba corner_color(const Mesh& mesh, uint32_t triangle, uint32_t vertex);
+
 }  // namespace aqp

@@ -9,9 +9,7 @@ namespace aqp {
 std::vector<uint32_t> find_twins(std::span<const Triangle> triangles, uint32_t vertex_count) {
   std::vector<uint32_t> twins(3 * triangles.size(), none);
   for_each_edge(triangles, vertex_count, [&](std::span<const uint32_t> on_edge) {
-    if (!are_twins(triangles, on_edge)) return;
-    twins[on_edge[0]] = on_edge[1];
-    twins[on_edge[1]] = on_edge[0];
+    if (are_twins(triangles, on_edge)) join_twins(twins, on_edge[0], on_edge[1]);
   });
   return twins;
 }

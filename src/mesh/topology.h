@@ -1,6 +1,7 @@
 // How triangles join. Half-edge 3t + k runs from corner k of triangle t to its next corner.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,6 +25,17 @@ inline uint32_t tail(std::span<const Triangle> triangles, uint32_t half_edge) {
 inline uint32_t head(std::span<const Triangle> triangles, uint32_t half_edge) {
   return tail(triangles, next_in_face(half_edge));
 }
+inline double edge_length(const Mesh& mesh, uint32_t half_edge) {
+  return glm::distance(dvec3(mesh.positions[tail(mesh.triangles, half_edge)]),
+                       dvec3(mesh.positions[head(mesh.triangles, half_edge)]));
+}
+
+// The same triangle, starting at its lowest vertex.
+inline Triangle from_lowest_corner(Triangle t) {
+  std::rotate(t.begin(), std::min_element(t.begin(), t.end()), t.end());
+  return t;
+}
+
 constexpr bool is_degenerate(const Triangle& t) {
   return t[0] == t[1] || t[1] == t[2] || t[2] == t[0];
 }
@@ -74,5 +86,8 @@ struct Census {
   std::string defects() const;
 };
 Census take_census(std::span<const Triangle> triangles, uint32_t vertex_count);
+inline Census take_census(const Mesh& mesh) {
+  return take_census(mesh.triangles, mesh.vertex_count());
+}
 
 }  // namespace aqp

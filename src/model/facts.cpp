@@ -42,7 +42,7 @@ std::vector<std::string> attributes_of(const Mesh& mesh) {
 }
 
 void add_surface(Json& facts, const Mesh& mesh) {
-  const Census census = take_census(mesh.triangles, mesh.vertex_count());
+  const Census census = take_census(mesh);
   facts["area"] = surface_area(mesh);
   facts["closed_manifold"] = census.is_closed_manifold();
   facts["components"] = census.components;

@@ -7,6 +7,8 @@
 #include "base/indices.h"
 #include "geometry/bake.h"
 #include "geometry/morton.h"
+#include "mesh/losses.h"
+#include "mesh/topology.h"
 #include "p3dw/decimate.h"
 #include "p3dw/progression.h"
 
@@ -31,10 +33,8 @@ void drop_what_is_not_kept(Mesh& mesh, Report& report) {
   }
   bake_colors(mesh);
   if (!mesh.scalars.empty()) {
-    std::vector<std::string_view> names;
-    for (const Scalar& scalar : mesh.scalars) names.push_back(scalar.name);
     report.loss("dropped each vertex's {}; --order lets such data follow, and bmt-encode keeps it",
-                fmt::join(names, ", "));
+                scalar_names(mesh));
   }
   mesh.scalars.clear();
   mesh.parameterization.reset();
@@ -92,9 +92,8 @@ void list_irregulars(const Irregulars& irregulars, const HalfEdges& edges,
     const std::vector<uint32_t> numbers = ranks_in(order);
     std::vector<Triangle> triangles = irregulars.set_aside;
     for (Triangle& triangle : triangles) {
-      for (uint32_t& corner : triangle) corner = numbers[corner];
-      std::rotate(triangle.begin(), std::min_element(triangle.begin(), triangle.end()),
-                  triangle.end());
+      triangle =
+          from_lowest_corner({numbers[triangle[0]], numbers[triangle[1]], numbers[triangle[2]]});
     }
     std::sort(triangles.begin(), triangles.end());
     Triangle last{};

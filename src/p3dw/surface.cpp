@@ -2,11 +2,10 @@
 
 #include "base/error.h"
 #include "mesh/edges.h"
+#include "mesh/winding.h"
 
 namespace aqp::p3dw {
 namespace {
-
-enum class Fate : uint8_t { undecided, kept, flipped, set_aside };
 
 void require_room(size_t faces) {
   if (faces <= HalfEdges::most_faces) return;
@@ -15,9 +14,9 @@ void require_room(size_t faces) {
 }
 
 // For each half-edge of mesh/topology.h, the only other one on its edge, whichever way that runs.
-// Repeated triangles do not count, and are set aside.
+// Repeated triangles do not count, and are marked.
 std::vector<uint32_t> find_mates(std::span<const Triangle> triangles, uint32_t vertex_count,
-                                 std::vector<Fate>& fates) {
+                                 std::vector<bool>& is_repeated) {
   std::vector<uint32_t> mates(3 * triangles.size(), none);
   std::vector<std::pair<uint32_t, uint32_t>> by_tip;
   for_each_edge(triangles, vertex_count, [&](std::span<const uint32_t> on_edge) {
@@ -27,7 +26,7 @@ std::vector<uint32_t> find_mates(std::span<const Triangle> triangles, uint32_t v
     size_t distinct = 1;
     for (size_t i = 1; i < by_tip.size(); ++i) {
       if (by_tip[i].first == by_tip[distinct - 1].first) {
-        fates[face_of(by_tip[i].second)] = Fate::set_aside;
+        is_repeated[face_of(by_tip[i].second)] = true;
       } else {
         by_tip[distinct++] = by_tip[i];
       }
@@ -37,56 +36,29 @@ std::vector<uint32_t> find_mates(std::span<const Triangle> triangles, uint32_t v
   return mates;
 }
 
-// Winds the component of `first` as most of its triangles are, and cuts it where it is one-sided.
-void orient_component(std::span<const Triangle> triangles, uint32_t first,
-                      std::vector<uint32_t>& mates, std::vector<Fate>& fates) {
-  const auto opposite = [](Fate fate) { return fate == Fate::kept ? Fate::flipped : Fate::kept; };
-  std::vector<uint32_t> reached{first};
-  fates[first] = Fate::kept;
-  size_t flipped = 0;
-  for (size_t i = 0; i < reached.size(); ++i) {
-    const uint32_t t = reached[i];
-    flipped += fates[t] == Fate::flipped;
-    for (uint32_t h = 3 * t; h < 3 * t + 3; ++h) {
-      const uint32_t mate = mates[h];
-      if (mate == none) continue;
-      const bool agree = tail(triangles, h) != tail(triangles, mate);
-      const Fate due = agree ? fates[t] : opposite(fates[t]);
-      Fate& fate = fates[face_of(mate)];
-      if (fate == Fate::undecided) {
-        fate = due;
-        reached.push_back(face_of(mate));
-      } else if (fate != due) {
-        mates[h] = mates[mate] = none;
-      }
-    }
-  }
-  if (2 * flipped <= reached.size()) return;
-  for (const uint32_t t : reached) fates[t] = opposite(fates[t]);
-}
-
 // With a seed for each component, and with borders that are still open.
 Surface join_faces(std::span<const Triangle> triangles, uint32_t vertex_count,
                    Irregulars& irregulars) {
-  std::vector<Fate> fates(triangles.size(), Fate::undecided);
-  std::vector<uint32_t> mates = find_mates(triangles, vertex_count, fates);
+  std::vector<bool> is_repeated(triangles.size());
+  std::vector<uint32_t> mates = find_mates(triangles, vertex_count, is_repeated);
+  std::vector<Winding> windings(triangles.size());
   Surface surface;
   surface.edges.faces.reserve(triangles.size() + triangles.size() / 16);  // and some for the holes
   std::vector<uint32_t> first_edges(triangles.size());
   const auto renamed = [&](uint32_t h) {
-    return first_edges[face_of(h)] + (fates[face_of(h)] == Fate::flipped ? 2 - h % 3 : h % 3);
+    return first_edges[face_of(h)] + (windings[face_of(h)] == Winding::flipped ? 2 - h % 3 : h % 3);
   };
   for (uint32_t t = 0; t < triangles.size(); ++t) {
     Triangle corners = triangles[t];
-    if (fates[t] == Fate::set_aside || is_degenerate(corners)) {
+    if (is_repeated[t] || is_degenerate(corners)) {
       irregulars.set_aside.push_back(corners);
       continue;
     }
-    if (fates[t] == Fate::undecided) {
-      orient_component(triangles, t, mates, fates);
+    if (windings[t] == Winding::undecided) {
+      orient_component(triangles, t, mates, windings);
       surface.seeds.push_back(HalfEdges::first_of(surface.edges.face_count()));
     }
-    if (fates[t] == Fate::flipped) {
+    if (windings[t] == Winding::flipped) {
       irregulars.flipped.push_back(name_of(corners));
       std::swap(corners[1], corners[2]);
     }

@@ -29,7 +29,7 @@ std::string describe_topology(const Census& census) {
 }
 
 Census check(const Mesh& mesh) {
-  const Census census = take_census(mesh.triangles, mesh.vertex_count());
+  const Census census = take_census(mesh);
   if (!census.is_closed_manifold()) {
     fail(Fault::unsuitable, "not a closed manifold: {}; pass it through aqp-reconstruct first",
          census.defects());

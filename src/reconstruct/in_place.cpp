@@ -5,6 +5,7 @@
 #include "geometry/holes.h"
 #include "geometry/repair.h"
 #include "mesh/edit.h"
+#include "mesh/losses.h"
 #include "reconstruct/components.h"
 
 namespace aqp::reconstruct {
@@ -75,7 +76,7 @@ bool repair(Mesh& mesh, const Options& options, Report& report) {
 
 bool mend_in_place(Mesh& mesh, const Options& options, Report& report) {
   const Stage stage(report, "repair");
-  const Census census = take_census(mesh.triangles, mesh.vertex_count());
+  const Census census = take_census(mesh);
   const bool is_sound = census.is_closed_manifold();
   if (!is_sound && !repair(mesh, options, report)) {
     report.loss("gave up the triangles, because the mesh is too open to repair in place ({})",
@@ -89,9 +90,7 @@ bool mend_in_place(Mesh& mesh, const Options& options, Report& report) {
   drop_small_components(mesh, components, options.min_component.value_or(0), report);
   const uint32_t turned = wind_outward(mesh, components);
   if (turned != 0) report.warn("turned {} right side out", counted(turned, "component"));
-  if (census.unused_vertices != 0) {
-    report.loss("dropped {}", counted(census.unused_vertices, "unused vertex", "unused vertices"));
-  }
+  report_unused_vertices(census.unused_vertices, report);
   remove_unused_vertices(mesh);
 
   if (!is_sound || turned != 0 || mesh.triangle_count() != triangles) {

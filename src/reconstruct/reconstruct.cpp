@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "geometry/repair.h"
 #include "mesh/edit.h"
+#include "mesh/losses.h"
 #include "reconstruct/components.h"
 #include "reconstruct/density.h"
 #include "reconstruct/handles.h"
@@ -45,9 +46,7 @@ Samples sample_mesh(const Mesh& mesh, double area, int depth) {
 }
 
 void report_lost_attributes(const Mesh& input, Report& report) {
-  std::string names;
-  for (const Scalar& scalar : input.scalars) names += (names.empty() ? "" : ", ") + scalar.name;
-  if (!names.empty()) report.loss("dropped the vertex properties {}", names);
+  if (!input.scalars.empty()) report.loss("dropped the vertex properties {}", scalar_names(input));
   if (!input.uvs.empty()) {
     report.loss("dropped the UVs{}",
                 input.textures.empty() ? "" : "; textures become vertex colours");
@@ -62,7 +61,7 @@ Samples take_samples(Mesh input, bool force, std::optional<int>& depth, Report& 
   const double area = surface_area(input);
   if (area == 0) return samples_of_cloud(std::move(input), report);
   // The winding gives the normals. Without --force, the attempt at repair has seen to it.
-  if (force && take_census(input.triangles, input.vertex_count()).miswound_edges != 0) {
+  if (force && take_census(input).miswound_edges != 0) {
     make_manifold(input).tell(report);
   }
   remove_unused_vertices(input);

@@ -127,7 +127,7 @@ TEST_CASE("a coarse mesh keeps its borders, handles and parts") {
   Mesh source = test::merge(test::torus(0.4f, 12, 7), test::sphere(2), {3, 0, 0});
   remove_triangles(source, [](uint32_t t) { return t == 5 || t == 60 || t == 200; });
   const Mesh coarse = decoded(built(source, {})).coarse;
-  const Census census = take_census(coarse.triangles, coarse.vertex_count());
+  const Census census = take_census(coarse);
   CHECK(coarse.triangle_count() == source.triangle_count());
   CHECK(coarse.vertex_count() == source.vertex_count());
   CHECK(census.components == 2);

@@ -57,10 +57,6 @@ auto read(const Container& container, const Unpack& unpack, const UnpackOptions&
   return unpack(reader, options, report);
 }
 
-Census census_of(const Mesh& mesh) {
-  return take_census(mesh.triangles, mesh.vertex_count());
-}
-
 Deviation deviation(const Mesh& from, const Mesh& to) {
   return measure_deviation(from, to, {5000});
 }
@@ -156,7 +152,7 @@ TEST_CASE("every cut of a file is closed, and its patches meet to the last bit")
       read(tiled_blob(GENERATE(Method::png, Method::wavelet)), unpack_patches, {4, {}, {}});
   Random random(5);
   for (int trial = 0; trial < 6; ++trial) {
-    const Census census = census_of(tessellate(model, test::random_cut(model.layout, 4, random)));
+    const Census census = take_census(tessellate(model, test::random_cut(model.layout, 4, random)));
     REQUIRE(census.is_closed_manifold());
     REQUIRE(census.unused_vertices + census.handles == 0);
   }
@@ -180,7 +176,7 @@ TEST_CASE("every prefix is a closed model, and no worse than the one before") {
   for (size_t chunks = 1; chunks <= file.chunks.size(); ++chunks) {
     if (file.chunks[chunks - 1].label.kind > 1 + geometry_layer) continue;
     const Mesh mesh = read(file, unpack_mesh, {}, chunks);
-    REQUIRE(census_of(mesh).is_closed_manifold());
+    REQUIRE(take_census(mesh).is_closed_manifold());
     const double rms = deviation(mapped_blob(), mesh).distances.rms;
     REQUIRE(rms < 1.02 * last);
     last = rms;
@@ -209,7 +205,7 @@ TEST_CASE("tiles that no patch wants are not decoded") {
   const PatchModel after = read(file, unpack_patches, options);
   CHECK(after.geometry.displacements.finest_level(0) == 6);
   CHECK(after.geometry.displacements.levels == before.geometry.displacements.levels);
-  CHECK(census_of(tessellate(after, finest_cut(after))).is_closed_manifold());
+  CHECK(take_census(tessellate(after, finest_cut(after))).is_closed_manifold());
 }
 
 TEST_CASE("unknown chunks are passed over if they are optional, and unknown versions are named") {
@@ -236,7 +232,7 @@ TEST_CASE("damage behind good checksums gives a model or an error") {
     payload[4 + random.below(reach - 4)] ^= static_cast<uint8_t>(1 << random.below(8));
     refused += test::fault_of([&] {
                  const Mesh mesh = read(file, unpack_mesh);
-                 REQUIRE(census_of(mesh).is_closed_manifold());
+                 REQUIRE(take_census(mesh).is_closed_manifold());
                  REQUIRE(std::isfinite(signed_volume(mesh)));
                }).has_value();
   }

@@ -52,10 +52,6 @@ Mesh random_cut_of(const NodeModel& model, uint64_t seed) {
   return assemble_cut(model, select_cut(model.graph, {urgency}));
 }
 
-Census census_of(const Mesh& mesh) {
-  return take_census(mesh.triangles, mesh.vertex_count());
-}
-
 void check_small_root(const NodeModel& model) {
   const auto is_root = [](const Node& node) { return node.parents.empty(); };
   CHECK(std::ranges::count_if(model.graph.nodes, is_root) == 1);
@@ -185,7 +181,7 @@ TEST_CASE("every cut of a closed model is closed, and the finest is the source")
   std::set<uint32_t> sizes;
   for (uint64_t seed = 0; seed < 24; ++seed) {
     const Mesh cut = random_cut_of(model, seed);
-    REQUIRE_THAT(census_of(cut).defects(), Catch::Equals(""));
+    REQUIRE_THAT(take_census(cut).defects(), Catch::Equals(""));
     sizes.insert(cut.triangle_count());
   }
   CHECK(sizes.size() > 8);
@@ -248,7 +244,7 @@ TEST_CASE("the model's own borders simplify") {
   Mesh band = test::sphere(6);
   remove_triangles(band, [&](uint32_t t) { return band.positions[band.triangles[t][0]].z < 0; });
   remove_unused_vertices(band);
-  CHECK(census_of(level_of(built(band), 0)).border_edges < census_of(band).border_edges / 2);
+  CHECK(take_census(level_of(built(band), 0)).border_edges < take_census(band).border_edges / 2);
 }
 
 TEST_CASE("thousands of components leave a closed root that covers them") {
@@ -256,21 +252,21 @@ TEST_CASE("thousands of components leave a closed root that covers them") {
   const NodeModel model = built(source, {});
   check_small_root(model);
   const Mesh root = level_of(model, 0);
-  CHECK(census_of(root).is_closed_manifold());
+  CHECK(take_census(root).is_closed_manifold());
   CHECK(surface_area(root) > surface_area(source) / 3);
 }
 
 TEST_CASE("cutting necks takes handles from a closed manifold, and nothing else") {
   Mesh mesh = sieve(6);
   simplify(mesh, {mesh.triangle_count() / 3});
-  REQUIRE(census_of(mesh).handles == 36);
+  REQUIRE(take_census(mesh).handles == 36);
   std::vector<uint8_t> locked(mesh.positions.size(), 1);
   bmt::cut_necks(mesh, locked, 4);
-  CHECK(census_of(mesh).handles == 36);
+  CHECK(take_census(mesh).handles == 36);
   std::ranges::fill(locked, 0);
   bmt::cut_necks(mesh, locked, 4);
-  CHECK(census_of(mesh).is_closed_manifold());
-  CHECK(census_of(mesh).handles < 18);
+  CHECK(take_census(mesh).is_closed_manifold());
+  CHECK(take_census(mesh).handles < 18);
 }
 
 TEST_CASE("a chart for each triangle neither stops the levels nor is left") {
@@ -282,7 +278,7 @@ TEST_CASE("a chart for each triangle neither stops the levels nor is left") {
   const NodeModel model = built(source);
   check_small_root(model);
   const Mesh root = level_of(model, 0);
-  CHECK(census_of(root).is_closed_manifold());
+  CHECK(take_census(root).is_closed_manifold());
   CHECK(signed_volume(root) == Approx(signed_volume(source)).epsilon(0.02));
   REQUIRE(root.uvs.size() == root.triangles.size());
   CHECK(std::ranges::all_of(root.uvs, [](const auto& uv) {

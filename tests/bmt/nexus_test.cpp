@@ -43,7 +43,7 @@ Batch batch_in(ByteSpan file, const StoredNode& node) {
 }
 
 bool is_closed(const Mesh& mesh) {
-  return take_census(mesh.triangles, mesh.vertex_count()).is_closed_manifold();
+  return take_census(mesh).is_closed_manifold();
 }
 
 // The same nodes as plain arrays.

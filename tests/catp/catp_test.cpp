@@ -56,10 +56,6 @@ Mesh finest(const Container& file) {
   return assemble_cut(nodes_of(model), loaded_cut(nodes_of(model)));
 }
 
-Census census_of(const Mesh& mesh) {
-  return take_census(mesh.triangles, mesh.vertex_count());
-}
-
 // As if a random share of the nodes had not arrived.
 Model interrupted(Model model, uint64_t seed) {
   Random random(seed);
@@ -210,7 +206,7 @@ TEST_CASE("catp: random cuts of closed models are closed manifolds") {
   for (const auto& [name, mesh] : shelf) {
     CAPTURE(name);
     const Container file = encoded(mesh, 32);
-    const Census source = census_of(mesh), decoded = census_of(finest(file));
+    const Census source = take_census(mesh), decoded = take_census(finest(file));
     CHECK(decoded.defects().empty());
     CHECK(decoded.components == source.components);
     CHECK(decoded.handles == source.handles);
@@ -218,7 +214,8 @@ TEST_CASE("catp: random cuts of closed models are closed manifolds") {
     for (uint64_t seed = 0; seed < 12; ++seed) {
       CAPTURE(seed);
       Model cut = interrupted(model, seed);
-      CHECK(census_of(assemble_cut(nodes_of(cut), loaded_cut(nodes_of(cut)))).is_closed_manifold());
+      CHECK(
+          take_census(assemble_cut(nodes_of(cut), loaded_cut(nodes_of(cut)))).is_closed_manifold());
     }
   }
 }
@@ -303,7 +300,8 @@ TEST_CASE("catp: a soup is welded, with a warning, and its cuts are closed") {
   Model model = interrupted(opened(encode(soup, {32}, report)), 1);
   CHECK(report.warnings() == std::vector{fmt::format("welded {} vertices where open edges met",
                                                      soup.vertex_count() - whole.vertex_count())});
-  CHECK(census_of(assemble_cut(nodes_of(model), loaded_cut(nodes_of(model)))).is_closed_manifold());
+  CHECK(
+      take_census(assemble_cut(nodes_of(model), loaded_cut(nodes_of(model)))).is_closed_manifold());
 }
 
 TEST_CASE("catp: a texture is baked as its mean around each vertex") {

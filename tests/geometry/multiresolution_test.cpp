@@ -27,14 +27,6 @@ Mesh sheet(uint32_t cells) {
   return mesh;
 }
 
-vec3 centroid(const Mesh& mesh, uint32_t t) {
-  return interpolate(mesh, mesh.positions, {t, vec2(1.0f / 3)});
-}
-
-Census census_of(const Mesh& mesh) {
-  return take_census(mesh.triangles, mesh.vertex_count());
-}
-
 // A root with two patches, a child for each, and a grandchild that needs both.
 NodeGraph diamond_graph() {
   const auto node = [](double x, uint8_t level, float blur, std::vector<NodePatch> patches) {
@@ -52,12 +44,12 @@ TEST_CASE("simplifying keeps a closed surface's genus and volume") {
   const Mesh source = test::torus(0.3f, 300, 150);  // large enough to be cut into blocks
   const Mesh coarse = simplified(source, 500);
   CHECK(coarse.triangle_count() == 500);
-  CHECK(census_of(coarse).is_closed_manifold());
-  CHECK(census_of(coarse).handles == 1);
+  CHECK(take_census(coarse).is_closed_manifold());
+  CHECK(take_census(coarse).handles == 1);
   CHECK(signed_volume(coarse) == Approx(signed_volume(source)).epsilon(0.005));
 
   const Mesh least = simplified(coarse, 1);
-  CHECK(census_of(least).handles == 1);
+  CHECK(take_census(least).handles == 1);
   CHECK(least.triangle_count() < 40);
 }
 
@@ -77,8 +69,8 @@ TEST_CASE("a speck vanishes, but not a whole model") {
   Mesh speck = test::sphere(1);
   for (vec3& position : speck.positions) position *= 1e-3f;
   const Mesh coarse = simplified(test::merge(test::sphere(3), speck, {2, 0, 0}), 50);
-  CHECK(census_of(coarse).components == 1);
-  CHECK(census_of(coarse).is_closed_manifold());
+  CHECK(take_census(coarse).components == 1);
+  CHECK(take_census(coarse).is_closed_manifold());
   CHECK(simplified(speck, 0).triangle_count() == 4);
 }
 

@@ -7,13 +7,9 @@
 namespace aqp {
 namespace {
 
-Census census_of(const Mesh& mesh) {
-  return take_census(mesh.triangles, mesh.vertex_count());
-}
-
 TEST_CASE("closed manifolds have their components and handles counted") {
   const Mesh mesh = test::merge(test::sphere(2), test::torus(0.3f, 12, 8), {5, 0, 0});
-  const Census census = census_of(mesh);
+  const Census census = take_census(mesh);
   CHECK(census.is_closed_manifold());
   CHECK(census.components == 2);
   CHECK(census.handles == 1);
@@ -53,8 +49,8 @@ TEST_CASE("each defect is named") {
     for (Triangle& t : mesh.triangles) std::replace(t.begin(), t.end(), 8u, 7u);
     expected = "1 pinched vertex";
   }
-  CHECK_FALSE(census_of(mesh).is_closed_manifold());
-  CHECK(census_of(mesh).defects() == expected);
+  CHECK_FALSE(take_census(mesh).is_closed_manifold());
+  CHECK(take_census(mesh).defects() == expected);
 }
 
 TEST_CASE("a box has its area and volume") {

@@ -179,7 +179,7 @@ TEST_CASE("every level of a p3dw keeps the topology, down to about a hundred ver
     const std::vector<Mesh> levels = require_round_trip(mesh, profile);
     CHECK(levels[0].vertex_count() <= 100);
     for (const Mesh& level : levels) {
-      const Census census = take_census(level.triangles, level.vertex_count());
+      const Census census = take_census(level);
       CHECK(census.is_closed_manifold());
       CHECK(census.components == 2);
       CHECK(census.handles == 1);

@@ -91,11 +91,11 @@ double largest_gap(const Mesh& mesh) {
 void check_map(const Mesh& before, const Mesh& after) {
   const std::vector<Triangle>& faces = after.parameterization->faces;
   const Census domain = take_census(faces, static_cast<uint32_t>(faces.size()));
-  const Census surface = take_census(before.triangles, before.vertex_count());
+  const Census surface = take_census(before);
   CHECK(domain.is_closed_manifold());
   CHECK(domain.components == surface.components);
   CHECK(domain.handles == surface.handles);
-  CHECK(take_census(after.triangles, after.vertex_count()).is_closed_manifold());
+  CHECK(take_census(after).is_closed_manifold());
   CHECK(std::equal(before.positions.begin(), before.positions.end(), after.positions.begin()));
   CHECK(surface_area(after) / surface_area(before) == Approx(1).epsilon(1e-5));
   CHECK(measure_distortion(after).flipped_triangles == 0);

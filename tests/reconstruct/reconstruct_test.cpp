@@ -30,7 +30,7 @@ Outcome run(const Mesh& input, const Options& options = {}) {
   Report report;
   Outcome outcome;
   outcome.mesh = reconstruct(input, options, report);
-  outcome.census = take_census(outcome.mesh.triangles, outcome.mesh.vertex_count());
+  outcome.census = take_census(outcome.mesh);
   for (const std::string& line : report.warnings()) outcome.warnings += line + "\n";
   CAPTURE(outcome.warnings, outcome.census.defects());
   REQUIRE(outcome.census.unused_vertices == 0);
@@ -341,7 +341,7 @@ TEST_CASE("crumbs go, and a cavity that was scanned stays") {
 TEST_CASE("only handles with a short loop are removed, and nothing comes apart") {
   Mesh mesh = test::merge(test::torus(0.05f, 60, 5), test::torus(0.3f, 30, 20), {0, 0, 2});
   CHECK(remove_tiny_handles(mesh) == 1);
-  const Census census = take_census(mesh.triangles, mesh.vertex_count());
+  const Census census = take_census(mesh);
   CHECK(census.is_closed_manifold());
   CHECK(census.components == 2);
   CHECK(census.handles == 1);

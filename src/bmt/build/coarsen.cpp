@@ -53,9 +53,6 @@ double handle_count(const Mesh& mesh, std::span<const uint8_t> locked) {
 // Each triangle takes the UVs and the material of the nearest in `fine`. Its colour is then about
 // right, and it stays within one chart.
 void borrow_wedges(Mesh& mesh, const Mesh& fine) {
-  const auto centroid = [](const Mesh& of, uint32_t t) {
-    return interpolate(of, of.positions, {t, vec2(1.0f / 3)});
-  };
   std::vector<vec3> centroids(fine.triangles.size());
   for (uint32_t t = 0; t < centroids.size(); ++t) centroids[t] = centroid(fine, t);
   const PointIndex index(centroids);

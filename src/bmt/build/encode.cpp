@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "bmt/format.h"
+#include "mesh/losses.h"
 
 namespace aqp::bmt {
 namespace {
@@ -27,9 +28,7 @@ NodeFormat choose_format(const FragmentedMesh& model, const EncodeOptions& optio
 Textures prepare(FragmentedMesh& model, const EncodeOptions& options, const Workshop& workshop,
                  Report& report) {
   if (model.fragments.empty()) fail(Fault::unsuitable, "it has no points and no triangles");
-  if (model.unused_vertices != 0) {
-    report.loss("dropped {}", counted(model.unused_vertices, "unused vertex", "unused vertices"));
-  }
+  report_unused_vertices(model.unused_vertices, report);
   Textures textures(model, options.texture_quality, workshop, report);
   model.spacing = std::min(model.spacing, texels_an_edge * textures.source_texel());
   return textures;

@@ -38,9 +38,7 @@ class NeckCutter {
   uint32_t from(uint32_t h) const { return tail(mesh_.triangles, h); }
   uint32_t to(uint32_t h) const { return head(mesh_.triangles, h); }
   uint32_t apex(uint32_t h) const { return from(previous_in_face(h)); }
-  double length(uint32_t h) const {
-    return glm::distance(dvec3(mesh_.positions[from(h)]), dvec3(mesh_.positions[to(h)]));
-  }
+  double length(uint32_t h) const { return edge_length(mesh_, h); }
 
   // The half-edge to `vertex` in the fan of `first`, or `none`.
   uint32_t spoke_to(uint32_t first, uint32_t vertex) const {

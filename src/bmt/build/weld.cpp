@@ -78,8 +78,7 @@ std::vector<uint32_t> lasting_triangles(const Mesh& mesh, std::span<const uint32
   };
   std::vector<Face> faces;
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
-    Triangle source = mesh.triangles[t];
-    std::ranges::rotate(source, std::ranges::min_element(source));
+    const Triangle source = from_lowest_corner(mesh.triangles[t]);
     const auto [a, b, c] = Triangle{mates[source[0]], mates[source[1]], mates[source[2]]};
     Face face{{a, b, c}, (a < b) + (b < c) + (c < a) == 1, source, t};
     std::ranges::sort(face.corners);

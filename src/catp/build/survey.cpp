@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "catp/build/clip.h"
+#include "mesh/losses.h"
 #include "mesh/topology.h"
 
 namespace aqp::catp {
@@ -39,19 +40,16 @@ void Survey::add(uint32_t fragment_number, const Mesh& mesh) {
     any_set_ |= color;
     least_alpha_ = std::min(least_alpha_, color.a);
   }
-  scalars_.clear();
-  for (const Scalar& scalar : mesh.scalars) scalars_.push_back(scalar.name);
+  scalars_ = scalar_names(mesh);
 }
 
 void Survey::report_losses(const FragmentedMesh& model, Report& report) const {
   if (degenerate_triangles_ != 0) {
     report.loss("dropped {} with a repeated vertex", counted(degenerate_triangles_, "triangle"));
   }
-  if (model.unused_vertices != 0) {
-    report.loss("dropped {}", counted(model.unused_vertices, "unused vertex", "unused vertices"));
-  }
+  report_unused_vertices(model.unused_vertices, report);
   if (!scalars_.empty()) {
-    report.loss("dropped {}: a .catp keeps only normals and colours", fmt::join(scalars_, ", "));
+    report.loss("dropped {}: a .catp keeps only normals and colours", scalars_);
   }
   const auto is_clear = [](const Material& material) { return material.color.a < 1; };
   if (least_alpha_ != UINT8_MAX || std::ranges::any_of(model.materials, is_clear)) {

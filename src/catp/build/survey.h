@@ -33,7 +33,7 @@ class Survey {
   bool has_colors_ = false;
   Rgba any_set_{0};  // of the colours' bits
   uint8_t least_alpha_ = UINT8_MAX;
-  std::vector<std::string> scalars_;
+  std::string scalars_;  // their names
 };
 
 }  // namespace aqp::catp
