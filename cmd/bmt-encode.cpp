@@ -36,14 +36,14 @@ int main(int argc, char** argv) {
     if (is_nxz) nexus::check_options(encoding);
     Output& output = tool.binary_output();
     FragmentedMesh model = input.read();
-    const Workshop workshop{input.spill(), input.working_memory()};
+    const Workshop workshop = input.workshop();
     Report& report = tool.report();
     if (is_nxz) {
       nexus::write_nxz(std::move(model), encoding, workshop, output.sink(), report);
     } else {
-      write_container(bmt::encode(std::move(model), encoding, workshop, report), input.spill(),
+      write_container(bmt::encode(std::move(model), encoding, workshop, report), workshop.spill,
                       output.sink());
     }
-    report.figure("spilled_bytes", input.spill().peak_spilled());
+    report.figure("spilled_bytes", workshop.spill.peak_spilled());
   });
 }

@@ -14,8 +14,8 @@ int main(int argc, char** argv) {
   return tool.run(argc, argv, [&] {
     Output& output = tool.binary_output();
     FragmentedMesh model = input.read();
-    options.memory = input.working_memory();
-    write_container(catp::encode(std::move(model), input.spill(), options, tool.report()),
-                    input.spill(), output.sink());
+    const Workshop workshop = input.workshop();
+    write_container(catp::encode(std::move(model), options, workshop, tool.report()),
+                    workshop.spill, output.sink());
   });
 }

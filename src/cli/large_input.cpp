@@ -50,7 +50,7 @@ FragmentedMesh LargeInput::read() {
   bound_allocator(memory);
   spill_.emplace(memory / 4);
   // A reader may have two tables at once, and the pages of its buckets.
-  PagedMesh mesh = input_.read_paged_mesh({&*spill_, working_memory() / 3});
+  PagedMesh mesh = input_.read_paged_mesh({&*spill_, workshop().memory / 3});
   if (mesh.parameterization) tool_.report().loss("dropped the parameterization");
   const Stage stage(tool_.report(), "fragment");
   FragmentedMesh whole = fragment_mesh(std::move(mesh), *spill_);
@@ -63,13 +63,9 @@ FragmentedMesh LargeInput::read() {
   return whole;
 }
 
-Spill& LargeInput::spill() {
+Workshop LargeInput::workshop() {
   AQP_ASSERT(spill_.has_value());
-  return *spill_;
-}
-
-uint64_t LargeInput::working_memory() const {
-  return (mebibytes_ << 20) / 2;
+  return {*spill_, (mebibytes_ << 20) / 2};
 }
 
 }  // namespace aqp::cli

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "base/workshop.h"
 #include "cli/model_input.h"
 #include "geometry/fragment.h"
 
@@ -16,11 +17,9 @@ class LargeInput {
   // The tool's INPUT, whose counts go into --stats.
   FragmentedMesh read();
 
-  // It keeps a quarter of --memory on the heap. Valid once read() has been called.
-  Spill& spill();
-  // The half of --memory that the tool may fill besides, in bytes. The last quarter is for the
-  // program itself and for the allocator's slack.
-  uint64_t working_memory() const;
+  // Valid once read() has been called. Its spill keeps a quarter of --memory on the heap, and its
+  // work may fill half. The last quarter is for the program itself and for the allocator's slack.
+  Workshop workshop();
 
  private:
   Tool& tool_;

@@ -336,7 +336,7 @@ TEST_CASE("catp: neither threads nor memory change a byte") {
   set_thread_count(0);
   Spill spill(0);
   Report report;
-  const auto cramped = encode(fragment_mesh(mesh, spill), spill, {.memory = 1 << 16}, report);
+  const auto cramped = encode(fragment_mesh(mesh, spill), {}, {spill, 1 << 16}, report);
   CHECK((written(gather(cramped, spill)) == roomy));
   CHECK(spill.peak_spilled() > 0);
 }

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "base/error.h"
-#include "base/workshop.h"
 #include "catp/build/clip.h"
 #include "catp/build/coarsen.h"
 #include "catp/build/shading.h"
@@ -36,8 +35,12 @@ Mesh take_look(FragmentedMesh& model, const Spill& spill) {
 
 class Builder {
  public:
-  Builder(Spill& spill, const EncodeOptions& options, Report& report)
-      : spill_(spill), options_(options), report_(report), fragments_(spill, options.memory / 4) {}
+  Builder(const EncodeOptions& options, const Workshop& workshop, Report& report)
+      : spill_(workshop.spill),
+        memory_(workshop.memory),
+        options_(options),
+        report_(report),
+        fragments_(spill_, memory_ / 4) {}
 
   SpilledContainer build(FragmentedMesh model) && {
     const Partition partition = clip_to_leaves(model);
@@ -58,7 +61,7 @@ class Builder {
   // Each task works on so many triangles at most. Progress is counted toward `total` tasks.
   void run_tasks(Stage& stage, size_t total, size_t begin, size_t end, uint64_t triangles,
                  const std::function<void(uint32_t)>& task) {
-    const Workshop workshop{spill_, options_.memory / 2};
+    const Workshop workshop{spill_, memory_ / 2};
     std::mutex mutex;
     size_t done = total - end;
     workshop.for_each(end - begin, bytes_per_triangle * triangles, [&](size_t i) {
@@ -86,7 +89,7 @@ class Builder {
     }
 
     Survey survey(places, options_.fragment);
-    Shading shading(model.source, colors ? &*colors : nullptr, spill_, options_.memory / 4);
+    Shading shading(model.source, colors ? &*colors : nullptr, spill_, memory_ / 4);
     run_stage("survey", model.fragments.size(), [&](uint32_t f) {
       Fragment fragment = get_fragment(spill_, model.fragments[f]);
       survey.add(f, fragment.mesh);
@@ -181,6 +184,7 @@ class Builder {
   }
 
   Spill& spill_;
+  uint64_t memory_;  // half for the tasks, and a quarter each for the fragments and the shading
   const EncodeOptions& options_;
   Report& report_;
   Bins fragments_;  // by path: those whose diamond is yet to be built
@@ -194,20 +198,21 @@ class Builder {
 
 }  // namespace
 
-SpilledContainer encode(FragmentedMesh model, Spill& spill, const EncodeOptions& options,
-                        Report& report) {
+SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
+                        const Workshop& workshop, Report& report) {
   if (model.is_cloud()) {
     fail(Fault::unsuitable, "it has no triangles; use bmt-encode, or aqp-reconstruct first");
   }
   if (!fits_floats(grid_of_places(model.source))) {
     fail(Fault::unsuitable, "its coordinates are too large for floats; scale it down");
   }
-  return Builder(spill, options, report).build(std::move(model));
+  return Builder(options, workshop, report).build(std::move(model));
 }
 
 Container encode(Mesh mesh, const EncodeOptions& options, Report& report) {
   Spill spill(UINT64_MAX);
-  return gather(encode(fragment_mesh(std::move(mesh), spill), spill, options, report), spill);
+  return gather(encode(fragment_mesh(std::move(mesh), spill), options, {spill, UINT64_MAX}, report),
+                spill);
 }
 
 }  // namespace aqp::catp

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/report.h"
+#include "base/workshop.h"
 #include "container/spilled.h"
 #include "geometry/fragment.h"
 
@@ -11,13 +12,11 @@ namespace aqp::catp {
 struct EncodeOptions {
   // A tetrahedron that holds more of the source's triangles than about this is split.
   uint32_t fragment = 2048;
-  // What the work may fill, besides the spill. The bytes do not depend on it.
-  uint64_t memory = uint64_t{1} << 30;
 };
 
 // Throws Fault::unsuitable if the model has no triangles.
-SpilledContainer encode(FragmentedMesh model, Spill& spill, const EncodeOptions& options,
-                        Report& report);
+SpilledContainer encode(FragmentedMesh model, const EncodeOptions& options,
+                        const Workshop& workshop, Report& report);
 Container encode(Mesh mesh, const EncodeOptions& options, Report& report);
 
 }  // namespace aqp::catp
