@@ -17,6 +17,7 @@ constexpr double base_step_in_short_edges = 0.15;
 
 SmallMesh place_base_mesh(const Original& original, const SourceInfo& source) {
   SmallMesh base{original.mapped().parameterization->faces, 1, {}};
+  // The file's order of patches follows from the positions that this one is to find.
   const PatchLayout layout = make_patch_layout(base.faces);
   const PatchGrid<SurfacePoint> places = original.locate(layout, 0);
   std::vector<dvec3> positions;

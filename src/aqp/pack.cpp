@@ -17,7 +17,7 @@ void check_input(const Mesh& mapped, const std::optional<Mesh>& source) {
     fail(Fault::unsuitable, "the model has no quad domain; pipe it through aqp-param first");
   }
   if (!(surface_area(mapped) > 0)) fail(Fault::unsuitable, "the mesh has no area");
-  make_patch_layout(mapped.parameterization->faces);  // refuses a domain that is no manifold
+  check_domain(mapped.parameterization->faces);
   if (!source) return;
 
   const Box own = local_bounds(mapped).moved(mapped.origin);

@@ -11,18 +11,6 @@ namespace aqp {
 
 namespace {
 
-void check_domain(std::span<const Triangle> faces, uint32_t highest_vertex) {
-  if (faces.size() > limits::patches / 3 * 2) {
-    fail(Fault::limit, "the domain has {} faces, and so more than {} patches; use fewer",
-         faces.size(), limits::patches);
-  }
-  const Census census =
-      highest_vertex < faces.size() ? take_census(faces, highest_vertex + 1) : Census{};
-  if (!census.is_closed_manifold() || census.unused_vertices != 0) {
-    fail_damaged("the domain is not a closed manifold");
-  }
-}
-
 struct PatchEdge {
   uint32_t half_edge;
   ivec3 place;  // twice its midpoint
@@ -46,12 +34,23 @@ void sort_in_space(std::span<PatchEdge> edges) {
 
 }  // namespace
 
-PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3> positions) {
+uint32_t check_domain(std::span<const Triangle> faces) {
+  if (faces.size() > limits::patches / 3 * 2) {
+    fail(Fault::limit, "the domain has {} faces, and so more than {} patches; use fewer",
+         faces.size(), limits::patches);
+  }
   uint32_t highest = 0;
   for (const Triangle& face : faces) highest = std::max({highest, face[0], face[1], face[2]});
-  check_domain(faces, highest);
+  const Census census = highest < faces.size() ? take_census(faces, highest + 1) : Census{};
+  if (!census.is_closed_manifold() || census.unused_vertices != 0) {
+    fail_damaged("the domain is not a closed manifold");
+  }
+  return highest + 1;
+}
+
+PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3> positions) {
   PatchLayout layout;
-  layout.vertex_count = highest + 1;
+  layout.vertex_count = check_domain(faces);
 
   const std::vector<uint32_t> twins = find_twins(faces, layout.vertex_count);
   std::vector<PatchEdge> edges;

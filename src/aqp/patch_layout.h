@@ -45,8 +45,12 @@ struct PatchLayout {
   uint32_t side_count() const { return 3 * static_cast<uint32_t>(faces.size()); }
 };
 
-// Throws Fault::corrupt unless the faces are a closed manifold that uses all its vertices.
-// Given the vertices' positions, it orders the patches so that aligned runs of 2^n are compact.
+// Returns the count of vertices. Throws Fault::corrupt unless the faces are a closed manifold that
+// uses them all.
+uint32_t check_domain(std::span<const Triangle> faces);
+
+// It checks the domain. Given the vertices' positions, it orders the patches so that aligned runs
+// of 2^n are compact.
 PatchLayout make_patch_layout(std::vector<Triangle> faces, std::span<const ivec3> positions = {});
 
 // At `level`, a patch has 2^level cells along a side, and one more sample than cells. So each level

@@ -38,7 +38,11 @@ auto sample_map(const Tessellation& tessellation, const PatchMap& map, const Con
 void attach_texture(Mesh& mesh, const Tessellation& tessellation, const PatchMap& colors) {
   const auto patches = static_cast<int>(colors.texels.levels[0].size());
   const auto columns = static_cast<int>(std::ceil(std::sqrt(patches)));
-  const int side = samples_at(colors.texels.finest_level());
+  int level = 0;
+  for (uint32_t patch = 0; patch < colors.texels.levels[0].size(); ++patch) {
+    level = std::max(level, colors.texels.finest_level(patch));
+  }
+  const int side = samples_at(level);
   Image atlas(columns * side, (patches + columns - 1) / columns * side, 3);
   const vec2 size(atlas.width, atlas.height);
   std::vector<vec2> origins(patches);

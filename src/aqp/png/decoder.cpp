@@ -153,8 +153,8 @@ class PngDecoder final : public TileDecoder {
   }
 
   Mesh mesh(const LayerLevels& levels, ColorsAs colors) const override {
-    const PatchModel model = patches(levels);
-    return tessellate(model, finest_cut(model), colors);
+    // The maps need no trimming: a vertex takes no finer level of one than its own.
+    return tessellate(model_, finest_cut(model_, levels[geometry_layer]), colors);
   }
 
  private:
