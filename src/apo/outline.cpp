@@ -33,8 +33,8 @@ constexpr std::array<vec2, 3> tie_places{{{0.21f, 0}, {0.79f, 0.21f}, {0, 0.79f}
 // From four lines of sight along the surface. One that meets nothing has the place on the outline.
 float exposure(const SurfaceIndex& index, const vec3& place, const vec3& normal, float reach,
                Random random) {
-  const vec3 any(random.uniform_float() - 0.5f, random.uniform_float() - 0.5f,
-                 random.uniform_float() - 0.5f);
+  vec3 any;
+  for (const int axis : {2, 1, 0}) any[axis] = random.uniform_float() - 0.5f;
   const vec3 u = normalize_or(glm::cross(normal, any), vec3(0)), v = glm::cross(normal, u);
   if (u == vec3(0)) return 1;
   const std::array lines{u, v, glm::normalize(u + v), glm::normalize(u - v)};
