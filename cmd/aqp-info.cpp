@@ -1,10 +1,10 @@
+#include "cli/fact_sheet.h"
 #include "cli/model_input.h"
-#include "model/facts.h"
 
 int main(int argc, char** argv) {
   aqp::cli::Tool tool("aqp-info", "Say what a model file holds, and check its checksums.",
                       "aqp-info --chunks scan.aqp");
-  aqp::FactsOptions options;
+  aqp::cli::FactsOptions options;
   tool.options().flag("--json", "write JSON", options.json);
   tool.options().flag("--chunks", "list the chunks of an encoded file", options.chunks);
   const aqp::cli::ModelInput input(tool);
@@ -12,7 +12,7 @@ int main(int argc, char** argv) {
     aqp::Output& output = tool.text_output();
     const std::string& path = tool.input_path();
     const std::string facts =
-        aqp::list_facts(*tool.open(path), input.options_for(path), options, tool.report());
+        aqp::cli::list_facts(*tool.open(path), input.options_for(path), options, tool.report());
     output.sink().write(facts);
   });
 }

@@ -34,7 +34,7 @@ Content decode_p3dw(ContainerReader& reader, const Detail& detail, Report& repor
   if (detail.smallest_detail)
     options.smallest_detail = detail.smallest_detail(reader.header().source);
   Mesh mesh = p3dw::read(reader, options, report);
-  reader.finish(report, detail.level || detail.triangles);
+  reader.finish(report, detail.stops_early());
   return mesh;
 }
 

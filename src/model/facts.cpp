@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "base/json.h"
 #include "mesh/topology.h"
 #include "model/codecs.h"
 #include "model/nexus.h"
@@ -147,54 +146,18 @@ Json nexus_facts(nexus::Reader& reader, bool list_chunks) {
   return facts;
 }
 
-// `digits` are those of a number with a fraction.
-std::string plain(const Json& value, int digits = 6) {
-  if (value.is_number_float()) return fmt::format("{:.{}g}", value.get<double>(), digits);
-  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
-  if (value.is_string()) {
-    auto text = value.get<std::string>();
-    std::replace_if(
-        text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, '?');
-    return text;
-  }
-  if (!value.is_array()) return value.dump();
-  std::string list;
-  for (const Json& item : value) list += (list.empty() ? "" : ", ") + plain(item, 11);
-  return list.empty() ? "none" : list;
-}
-
-std::string as_lines(const Json& facts) {
-  std::string text;
-  for (const auto& [key, value] : facts.items()) {
-    if (key == "chunks") continue;
-    std::string label = key;
-    std::replace(label.begin(), label.end(), '_', ' ');
-    text += fmt::format("{:<25} {}\n", label, plain(value));
-  }
-  if (!facts.contains("chunks")) return text;
-  text += '\n';
-  for (const auto& column : facts["chunks"][0].items()) text += fmt::format("{:>12}", column.key());
-  for (const Json& chunk : facts["chunks"]) {
-    text += '\n';
-    for (const Json& cell : chunk) text += fmt::format("{:>12}", plain(cell));
-  }
-  return text + '\n';
-}
-
 }  // namespace
 
-std::string list_facts(Source& source, const OpenOptions& open, const FactsOptions& options,
-                       Report& report) {
-  const Json facts = blaming(source.name(), [&] {
+Json gather_facts(Source& source, const OpenOptions& open, bool list_chunks, Report& report) {
+  return blaming(source.name(), [&] {
     if (nexus::is_nexus(source)) {
       nexus::Reader reader(source, open.partial, report);
-      return nexus_facts(reader, options.chunks);
+      return nexus_facts(reader, list_chunks);
     }
     if (!is_container(source)) return mesh_facts(open_model(source, open, {}, report));
     ContainerReader reader(source, open.partial);
-    return container_facts(reader, options.chunks, report);
+    return container_facts(reader, list_chunks, report);
   });
-  return options.json ? to_text(facts) : as_lines(facts);
 }
 
 }  // namespace aqp

@@ -18,27 +18,35 @@ struct OpenOptions {
   bool partial = false;  // take the complete chunks of a cut-off file
 };
 
-// How much of a multiresolution file is wanted; by default, all. A plain mesh is read whole.
+// How much of a multiresolution file is wanted, and in what form; by default all, as one Mesh. Each
+// codec heeds the members that apply to it. A plain mesh is read whole.
 struct Detail {
-  std::optional<int> level{};           // at most
-  std::optional<uint64_t> triangles{};  // at most
-  // Called once the coarse levels of an .aqp are in, so that tiles out of view are not decoded.
+  // The user's bounds.
+  std::optional<int> level{};
+  std::optional<uint64_t> triangles{};
+
+  // What a viewer needs; the rest is not read. An .aqp asks once its coarse levels are in, and a
+  // multi-triangulation once its graph is.
   std::function<std::vector<uint8_t>(const SourceInfo& source, const PatchModel& coarse)>
       choose_levels{};
-  // Called once the graph of a multi-triangulation is in. Other nodes are not read.
   std::function<NodeCut(const SourceInfo& source, const NodeGraph& graph)> choose_nodes{};
-  // For a codec that refines everywhere at once: the least length worth reading, in model units.
+  // The same for a .p3dw or .apo, which refines everywhere at once: the least length worth reading,
+  // in model units, and the most triangles.
   std::function<double(const SourceInfo& source)> smallest_detail{};
-  std::optional<uint64_t> whole_triangles{};  // at most, for such a codec alone
-  // Such a codec hands over each level as it completes.
-  std::function<void(size_t level, const Mesh& mesh)> take_level{};
-  // Keep the codec's own structure, for drawing or cutting. Otherwise the content is a Mesh.
+  std::optional<uint64_t> whole_triangles{};
+
+  // Keep the codec's own structure, for drawing or cutting.
   bool keep_structure = false;
-  // A codec that can do so hands its mesh over in batches, as Assembler::take() gives them, and the
-  // content is then a Mesh with nothing in it.
-  std::function<void(Mesh batch)> take_batch{};
   // Give colours that are finer than the mesh as a texture, where they would else be a loss.
   bool texture = false;
+  // A .p3dw hands over each level as it completes.
+  std::function<void(size_t level, const Mesh& mesh)> take_level{};
+  // A multi-triangulation hands over its mesh in batches, as Assembler::take() gives them, and the
+  // content is then a Mesh with nothing in it.
+  std::function<void(Mesh batch)> take_batch{};
+
+  // For RangeReader::finish().
+  bool stops_early() const { return level || triangles; }
 };
 
 using Content = std::variant<Mesh, PatchModel, NodeModel, apo::OctreeModel>;

@@ -49,7 +49,7 @@ Model open_nexus(Source& source, bool partial, const Detail& detail, Report& rep
     content =
         weld_cut(model, cut, {reader.source().origin, known_bytes, payload_of}, detail, report);
   }
-  reader.finish(detail.level || detail.triangles);
+  reader.finish(detail.stops_early());
   return {std::string(reader.format()), reader.cut_at().value_or(reader.index().file_size()),
           reader.source(), std::move(content)};
 }

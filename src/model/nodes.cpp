@@ -103,7 +103,6 @@ Mesh assemble_cut(const NodeModel& model, const NodeCut& cut) {
 
 Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detail, Report& report) {
   const SourceInfo& source = reader.header().source;
-  const bool stops_early = detail.level || detail.triangles;
   NodeCut cut = wanted_cut(model.graph, source, detail);
   // Where a partial file ends decides which of the nodes before are drawn.
   const bool loads_first = detail.keep_structure || reader.is_partial();
@@ -116,7 +115,7 @@ Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detai
     });
   }
   if (detail.keep_structure) {
-    reader.finish(report, stops_early);
+    reader.finish(report, detail.stops_early());
     return model;
   }
   const auto payload_of = [&](uint32_t n) {
@@ -124,7 +123,7 @@ Content read_nodes(NodeModel model, ContainerReader& reader, const Detail& detai
   };
   Mesh mesh =
       weld_cut(model, cut, {source.origin, reader.known_bytes(), payload_of}, detail, report);
-  reader.finish(report, stops_early);
+  reader.finish(report, detail.stops_early());
   return mesh;
 }
 
