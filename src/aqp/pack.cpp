@@ -50,9 +50,8 @@ void check_targets(const Job& job, const Packed& packed) {
 
 template <class Use>
 auto read_back(const Container& container, const Use& use) {
-  MemorySink file;
-  write_container(container, file);
-  MemorySource source(file.bytes());
+  const Bytes file = to_bytes(container);
+  MemorySource source(file);
   ContainerReader reader(source, false);
   return use(reader);
 }

@@ -32,6 +32,7 @@ class Sink {
 class MemorySink final : public Sink {
  public:
   ByteSpan bytes() const { return writer_.view(); }
+  Bytes finish() && { return std::move(writer_).finish(); }
 
  private:
   void write_all(ByteSpan bytes) override { writer_.append(bytes); }

@@ -79,6 +79,12 @@ void write_container(const Container& container, Sink& sink) {
   write_container(container.header, plan(container), payload_of, sink);
 }
 
+Bytes to_bytes(const Container& container) {
+  MemorySink sink;
+  write_container(container, sink);
+  return std::move(sink).finish();
+}
+
 uint64_t file_size(const Container& container) {
   uint64_t size = make_head(container.header, plan(container)).size() + checksum_size;
   for (const Chunk& chunk : container.chunks) size += chunk.payload.size() + checksum_size;

@@ -8,6 +8,7 @@
 namespace aqp {
 
 void write_container(const Container& container, Sink& sink);
+Bytes to_bytes(const Container& container);
 
 struct PlannedChunk {
   ChunkLabel label;

@@ -179,12 +179,10 @@ Curve trace(const Encoder& encoder, Subject& subject, const SweepOptions& option
   const auto rates = std::span(encoder.rates).last(options.prefixes ? 1 : encoder.rates.size());
   for (size_t i = 0; i < rates.size(); ++i) {
     stage.progress(static_cast<double>(i) / static_cast<double>(rates.size()));
-    MemorySink sink;
-    write_container(rates[i].encode(subject), sink);
-    const ByteSpan file = sink.bytes();
+    const Bytes file = to_bytes(rates[i].encode(subject));
     if (options.prefixes || encoder.is_progressive) {
       for (const size_t size : prefixes_of(file)) {
-        curve.points.push_back(measure(subject.mesh(), file.first(size),
+        curve.points.push_back(measure(subject.mesh(), ByteSpan(file).first(size),
                                        fmt::format("prefix {}", curve.points.size() + 1),
                                        options.absolute));
       }

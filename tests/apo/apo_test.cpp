@@ -33,20 +33,6 @@ OctreeModel decoded(const Container& file, size_t chunks = SIZE_MAX) {
   return std::move(decoder).finish();
 }
 
-// The unit square, facing +z.
-Mesh flat_square(uint32_t cells) {
-  Mesh mesh;
-  for (uint32_t y = 0; y <= cells; ++y) {
-    for (uint32_t x = 0; x <= cells; ++x) {
-      const uint32_t v = mesh.vertex_count(), above = v + cells + 1;
-      mesh.positions.push_back(vec3(x, y, 0) / static_cast<float>(cells));
-      if (x == cells || y == cells) continue;
-      mesh.triangles.insert(mesh.triangles.end(), {{v, v + 1, above + 1}, {v, above + 1, above}});
-    }
-  }
-  return mesh;
-}
-
 // The waves get shorter toward the right, so that the tree has leaves at many levels.
 Appearance ripple_at(const vec3& p) {
   const float phase = 60 * p.x * p.x * p.x + 8 * p.y;
@@ -57,7 +43,7 @@ Appearance ripple_at(const vec3& p) {
 // A tilted sheet, whose shading alone has the ripples.
 const Container& rippled_file() {
   static const Container file = [] {
-    Mesh source = flat_square(128);
+    Mesh source = test::sheet(128);
     for (vec3& position : source.positions) {
       source.normals.push_back(ripple_at(position).normal);
       source.colors.emplace_back(ripple_at(position).color, 255);
@@ -198,7 +184,7 @@ TEST_CASE("lookups keep to the bounds, and filtering leaves no steps") {
 }
 
 TEST_CASE("each side of a wall thinner than any cell keeps its own normals and colours") {
-  Mesh front = flat_square(8), back = front;
+  Mesh front = test::sheet(8), back = front;
   for (uint32_t t = 0; t < back.triangle_count(); ++t) flip_triangle(back, t);
   Mesh wall = test::merge(front, back, {0, 0, -2e-3f});
   const std::array normals{glm::normalize(vec3(0.4f, 0, 1)), glm::normalize(vec3(0, 0.4f, -1))};

@@ -25,9 +25,8 @@ namespace {
 const bmt::EncodeOptions in_small_nodes{.node_primitives = 512};
 
 NodeModel built(const Mesh& mesh, const bmt::EncodeOptions& options, Report& report) {
-  MemorySink sink;
-  write_container(bmt::encode(mesh, options, report), sink);
-  MemorySource source(sink.bytes());
+  const Bytes file = to_bytes(bmt::encode(mesh, options, report));
+  MemorySource source(file);
   return std::get<NodeModel>(open_model(source, {}, {.keep_structure = true}, report).content);
 }
 

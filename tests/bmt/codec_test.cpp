@@ -305,9 +305,8 @@ TEST_CASE("a node that would code to nothing is padded, and is refused without i
 }
 
 NodeModel open_container(const Container& container) {
-  MemorySink sink;
-  write_container(container, sink);
-  MemorySource source(sink.bytes());
+  const Bytes file = to_bytes(container);
+  MemorySource source(file);
   ContainerReader reader(source, false);
   Report report;
   return open(reader, report);

@@ -24,7 +24,7 @@ Bytes nxz_of(Mesh mesh, const bmt::EncodeOptions& options = {.node_primitives = 
   MemorySink sink;
   Report report;
   write_nxz(fragment_mesh(std::move(mesh), spill), options, {spill, UINT64_MAX}, sink, report);
-  return {sink.bytes().begin(), sink.bytes().end()};
+  return std::move(sink).finish();
 }
 
 Model open_file(ByteSpan file, const Detail& detail = {}, bool partial = false) {

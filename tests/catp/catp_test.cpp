@@ -29,19 +29,13 @@ using namespace aqp::catp;
 
 namespace {
 
-Bytes written(const Container& file) {
-  MemorySink sink;
-  write_container(file, sink);
-  return {sink.bytes().begin(), sink.bytes().end()};
-}
-
 Container encoded(const Mesh& mesh, uint32_t fragment = 64) {
   Report report;
   return encode(mesh, {fragment}, report);
 }
 
 Model opened(const Container& file) {
-  const Bytes bytes = written(file);
+  const Bytes bytes = to_bytes(file);
   MemorySource source(bytes);
   Report report;
   return open_model(source, {}, {.keep_structure = true}, report);
@@ -332,12 +326,12 @@ TEST_CASE("catp: neither threads nor memory change a byte") {
   const Mesh mesh = test::torus(0.3f, 300, 120);
   REQUIRE(mesh.triangle_count() > fragment_primitives);
   set_thread_count(3);
-  const Bytes roomy = written(encoded(mesh, 2048));
+  const Bytes roomy = to_bytes(encoded(mesh, 2048));
   set_thread_count(0);
   Spill spill(0);
   Report report;
   const auto cramped = encode(fragment_mesh(mesh, spill), {}, {spill, 1 << 16}, report);
-  CHECK((written(gather(cramped, spill)) == roomy));
+  CHECK((to_bytes(gather(cramped, spill)) == roomy));
   CHECK(spill.peak_spilled() > 0);
 }
 

@@ -17,12 +17,6 @@ Container example() {
            {{1, false, 2, 1}, Bytes(300, 7)}}};
 }
 
-Bytes file_of(const Container& container) {
-  MemorySink sink;
-  write_container(container, sink);
-  return {sink.bytes().begin(), sink.bytes().end()};
-}
-
 size_t count_chunks(ByteSpan file, bool partial) {
   MemorySource source(file);
   ContainerReader reader(source, partial);
@@ -56,7 +50,7 @@ class HollowSource final : public Source {
 
 TEST_CASE("a container gives back its header and chunks") {
   const Container container = example();
-  const Bytes file = file_of(container);
+  const Bytes file = to_bytes(container);
   CHECK(file.size() == file_size(container));
 
   MemorySource source(file);
@@ -82,7 +76,7 @@ TEST_CASE("a small file's container costs tens of bytes") {
 }
 
 TEST_CASE("every prefix is cut off, and gives its whole chunks if that is allowed") {
-  const Bytes file = file_of(example());
+  const Bytes file = to_bytes(example());
   MemorySource source(file);
   const ContainerReader whole(source, false);
   for (size_t size = 1; size < file.size(); ++size) {
@@ -99,7 +93,7 @@ TEST_CASE("every prefix is cut off, and gives its whole chunks if that is allowe
 }
 
 TEST_CASE("every flipped bit is caught") {
-  Bytes file = file_of(example());
+  Bytes file = to_bytes(example());
   for (size_t bit = 0; bit < 8 * file.size(); ++bit) {
     const auto mask = static_cast<uint8_t>(1 << bit % 8);
     file[bit / 8] ^= mask;
@@ -111,8 +105,8 @@ TEST_CASE("every flipped bit is caught") {
 TEST_CASE("a chunk of another file does not pass for this one's") {
   Container other = example();
   other.header.source.triangles = 8;
-  Bytes spliced = file_of(example());
-  const Bytes donor = file_of(other);
+  Bytes spliced = to_bytes(example());
+  const Bytes donor = to_bytes(other);
   std::copy(donor.end() - 304, donor.end(), spliced.end() - 304);
   CHECK(test::fault_of([&] { count_chunks(spliced, false); }) == Fault::corrupt);
 }

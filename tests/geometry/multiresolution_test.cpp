@@ -12,21 +12,6 @@
 namespace aqp {
 namespace {
 
-// The unit square in the plane z = 0, with so many cells a side.
-Mesh sheet(uint32_t cells) {
-  Mesh mesh;
-  for (uint32_t y = 0; y <= cells; ++y) {
-    for (uint32_t x = 0; x <= cells; ++x) {
-      mesh.positions.push_back(vec3(x, y, 0) / static_cast<float>(cells));
-      const uint32_t v = y * (cells + 1) + x, above = v + cells + 1;
-      if (x == cells || y == cells) continue;
-      mesh.triangles.push_back({v, v + 1, above + 1});
-      mesh.triangles.push_back({v, above + 1, above});
-    }
-  }
-  return mesh;
-}
-
 // A root with two patches, a child for each, and a grandchild that needs both.
 NodeGraph diamond_graph() {
   const auto node = [](double x, uint8_t level, float blur, std::vector<NodePatch> patches) {
@@ -75,7 +60,7 @@ TEST_CASE("a speck vanishes, but not a whole model") {
 }
 
 TEST_CASE("simplifying keeps borders, locks and walls") {
-  const Mesh source = sheet(32);
+  const Mesh source = test::sheet(32);
   CHECK(surface_area(simplified(source, 8)) == Approx(1).epsilon(0.01));
 
   std::vector<uint8_t> locked;
@@ -102,7 +87,7 @@ TEST_CASE("simplifying keeps borders, locks and walls") {
 }
 
 TEST_CASE("simplifying keeps a colour edge sharp") {
-  Mesh mesh = sheet(64);
+  Mesh mesh = test::sheet(64);
   for (const vec3& p : mesh.positions) mesh.colors.emplace_back(p.x < 0.3f ? 0 : 255);
   mesh = simplified(mesh, 100);
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
@@ -115,7 +100,7 @@ TEST_CASE("simplifying keeps a colour edge sharp") {
 }
 
 TEST_CASE("simplifying keeps each triangle in its chart") {
-  Mesh mesh = sheet(32);
+  Mesh mesh = test::sheet(32);
   const auto shift = [&](uint32_t t) { return vec2(centroid(mesh, t).x < 0.25f ? 0 : 5, 0); };
   for (uint32_t t = 0; t < mesh.triangle_count(); ++t) {
     auto& uvs = mesh.uvs.emplace_back();
@@ -170,8 +155,8 @@ TEST_CASE("a cut holds the parents of its nodes, within its budget") {
 
 TEST_CASE("pieces are welded by their joints, and not by their places") {
   // Two squares on one side. In the second, one end of that side is another vertex at its place.
-  Piece left{sheet(1), {{1, {{1, 0, 0}}}, {3, {{1, 1, 0}}}}};
-  Piece right{sheet(1), {{0, {{1, 0, 0}}}, {2, {{1, 1, 0}, 1}}}};
+  Piece left{test::sheet(1), {{1, {{1, 0, 0}}}, {3, {{1, 1, 0}}}}};
+  Piece right{test::sheet(1), {{0, {{1, 0, 0}}}, {2, {{1, 1, 0}, 1}}}};
   for (vec3& position : right.mesh.positions) position.x += 1;
   const NodeCut cut{true, true};
   Assembler assembler;

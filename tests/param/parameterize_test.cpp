@@ -58,11 +58,6 @@ Mesh snapped_sphere() {
   return mesh;
 }
 
-Mesh scaled(Mesh mesh, float factor) {
-  for (vec3& position : mesh.positions) position *= factor;
-  return mesh;
-}
-
 // The largest distance on the surface between a vertex and where its domain point leads, or between
 // the two sides of a domain edge.
 double largest_gap(const Mesh& mesh) {
@@ -115,11 +110,11 @@ TEST_CASE("every shape gets a one-to-one map onto a domain of its own topology")
       {"torus", test::torus(0.1f, 40, 6)},
       {"spindle", spindle(300)},
       {"snapped sphere", snapped_sphere()},
-      {"tiny", scaled(test::sphere(2), 1e-25f)},
-      {"huge", scaled(test::sphere(2), 1e25f)},
+      {"tiny", test::scaled(test::sphere(2), 1e-25f)},
+      {"huge", test::scaled(test::sphere(2), 1e25f)},
       {"unused vertex", with_unused},
-      {"crumb", test::merge(test::sphere(3), scaled(tetrahedron(), 1e-4f), {2, 0, 0})},
-      {"point", test::merge(test::sphere(3), scaled(test::sphere(2), 0), {2, 0, 0})}};
+      {"crumb", test::merge(test::sphere(3), test::scaled(tetrahedron(), 1e-4f), {2, 0, 0})},
+      {"point", test::merge(test::sphere(3), test::scaled(test::sphere(2), 0), {2, 0, 0})}};
   for (const auto& [name, mesh] : shelf) {
     for (const uint32_t patches : {fewest_patches, 60u}) {
       INFO(name << ", " << patches << " patches");

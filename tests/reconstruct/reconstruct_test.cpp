@@ -62,11 +62,6 @@ Mesh inside_out(Mesh mesh) {
   return mesh;
 }
 
-Mesh scaled(Mesh mesh, float factor) {
-  for (vec3& position : mesh.positions) position *= factor;
-  return mesh;
-}
-
 Mesh cut_above(Mesh mesh, float z) {
   remove_triangles(mesh, [&](uint32_t t) { return mesh.positions[mesh.triangles[t][0]].z > z; });
   remove_unused_vertices(mesh);
@@ -113,11 +108,12 @@ TEST_CASE("a closed manifold passes through, even where it touches itself") {
 }
 
 TEST_CASE("inside-out shells are turned with their cavities, and real cavities are kept") {
-  const Mesh ball = test::sphere(2), hollow = test::merge(ball, inside_out(scaled(ball, 0.5f)), {});
+  const Mesh ball = test::sphere(2),
+             hollow = test::merge(ball, inside_out(test::scaled(ball, 0.5f)), {});
   CHECK(run(hollow).mesh.triangles == hollow.triangles);
   CHECK(run(inside_out(hollow)).mesh.triangles == hollow.triangles);
   // In the ring's bounding box, but not in the ring.
-  const Mesh ring = test::torus(0.3f, 16, 8), bead = scaled(ball, 0.2f);
+  const Mesh ring = test::torus(0.3f, 16, 8), bead = test::scaled(ball, 0.2f);
   CHECK(run(test::merge(ring, inside_out(bead), {})).mesh.triangles ==
         test::merge(ring, bead, {}).triangles);
 }
@@ -328,8 +324,8 @@ TEST_CASE("a flat cloud faces up, unless it was scanned from below") {
 
 TEST_CASE("crumbs go, and a cavity that was scanned stays") {
   const Mesh ball = test::sphere(4);
-  const Mesh hollow = test::merge(ball, inside_out(scaled(ball, 0.6f)), {});
-  const Mesh cloud = cloud_of(test::merge(hollow, scaled(ball, 0.08f), {1.3f, 0, 0}), 20'000);
+  const Mesh hollow = test::merge(ball, inside_out(test::scaled(ball, 0.6f)), {});
+  const Mesh cloud = cloud_of(test::merge(hollow, test::scaled(ball, 0.08f), {1.3f, 0, 0}), 20'000);
   const Outcome outcome = run(cloud);
   CHECK(outcome.census.components == 2);
   CHECK(signed_volume(outcome.mesh) == Approx(signed_volume(hollow)).epsilon(0.02));
@@ -352,8 +348,8 @@ TEST_CASE("tiny clouds and extreme scales work, and what outlines nothing is ref
   cloud.positions = test::box(vec3(-1), vec3(1)).positions;
   CHECK(run(cloud).census.components == 1);
   for (const float scale : {1e-25f, 1e25f}) {
-    const Mesh ball = run(scaled(cloud_of(test::sphere(3), 500), scale)).mesh;
-    CHECK(farthest_from_unit_sphere(scaled(ball, 1 / scale)) < 0.1f);
+    const Mesh ball = run(test::scaled(cloud_of(test::sphere(3), 500), scale)).mesh;
+    CHECK(farthest_from_unit_sphere(test::scaled(ball, 1 / scale)) < 0.1f);
   }
   const auto fault = [&] { return test::fault_of([&] { run(cloud); }); };
   cloud.positions.assign(100, vec3(1));

@@ -66,6 +66,24 @@ Mesh torus(float tube_radius, uint32_t around, uint32_t across) {
   return mesh;
 }
 
+Mesh sheet(uint32_t cells) {
+  Mesh mesh;
+  for (uint32_t y = 0; y <= cells; ++y) {
+    for (uint32_t x = 0; x <= cells; ++x) {
+      const uint32_t v = mesh.vertex_count(), above = v + cells + 1;
+      mesh.positions.push_back(vec3(x, y, 0) / static_cast<float>(cells));
+      if (x == cells || y == cells) continue;
+      mesh.triangles.insert(mesh.triangles.end(), {{v, v + 1, above + 1}, {v, above + 1, above}});
+    }
+  }
+  return mesh;
+}
+
+Mesh scaled(Mesh mesh, float factor) {
+  for (vec3& position : mesh.positions) position *= factor;
+  return mesh;
+}
+
 Mesh merge(const Mesh& first, const Mesh& second, const vec3& shift) {
   Mesh mesh;
   mesh.positions = first.positions;

@@ -1,4 +1,4 @@
-// Meshes whose properties are known. All are closed and wound outward.
+// Meshes whose properties are known. Closed ones are wound outward.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -14,6 +14,10 @@ Mesh blob(int splits);
 // About the z axis, with a centre line of radius 1.
 Mesh torus(float tube_radius, uint32_t around, uint32_t across);
 
+// The one open shape: the unit square in the plane z = 0, facing +z, with so many cells a side.
+Mesh sheet(uint32_t cells);
+
+Mesh scaled(Mesh mesh, float factor);
 // The positions and triangles of both, `second` moved by `shift`.
 Mesh merge(const Mesh& first, const Mesh& second, const vec3& shift);
 
