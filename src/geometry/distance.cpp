@@ -74,11 +74,4 @@ Distances summarize(std::span<const SurfaceIndex::Nearest> matches) {
   return distances;
 }
 
-double rms_distance(const Mesh& reference, const Mesh& test, const Sampling& sampling) {
-  const auto one_way = [&](const Mesh& from, const Mesh& to) {
-    return summarize(match(place_probes(from, sampling), SurfaceIndex(to), to.origin)).rms;
-  };
-  return std::max(one_way(reference, test), reference.is_cloud() ? 0 : one_way(test, reference));
-}
-
 }  // namespace aqp

@@ -40,8 +40,4 @@ struct Distances {
 
 Distances summarize(std::span<const SurfaceIndex::Nearest> matches);
 
-// The larger of the two directions' RMS, in model units. `reference` may be a cloud, from which
-// alone the distance is then taken.
-double rms_distance(const Mesh& reference, const Mesh& test, const Sampling& sampling = {});
-
 }  // namespace aqp

@@ -146,13 +146,8 @@ RatePoint measure(const Mesh& reference, ByteSpan file, std::string setting, boo
   MemorySource source(file);
   Report unheard;
   const Mesh decoded = to_mesh(open_model(source, {{}, true}, {}, unheard));
-  Distances worst = measure_deviation(reference, decoded, {}).distances;
-  if (!reference.is_cloud()) {
-    const Distances back = measure_deviation(decoded, reference, {}).distances;
-    worst.rms = std::max(worst.rms, back.rms);
-    worst.max = std::max(worst.max, back.max);
-  }
   const double diagonal = local_bounds(reference).diagonal(), unit = absolute ? 1 : diagonal;
+  const Distances worst = compare_meshes(reference, diagonal, decoded, {}).error.distances;
   const auto bytes = static_cast<double>(file.size());
   return {bytes, worst.rms / unit,
           RatePoint::Measured{std::move(setting), decoded.triangle_count(),

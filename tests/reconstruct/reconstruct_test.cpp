@@ -6,7 +6,7 @@
 
 #include "base/parallel.h"
 #include "base/random.h"
-#include "geometry/distance.h"
+#include "geometry/comparison.h"
 #include "geometry/point_index.h"
 #include "geometry/sampling.h"
 #include "mesh/edit.h"
@@ -55,6 +55,11 @@ Mesh cloud_of(const Mesh& mesh, size_t count) {
     cloud.normals.emplace_back(area_vector(mesh.positions, triangle));
   }
   return cloud;
+}
+
+double rms_distance(const Mesh& reference, const Mesh& test, const Sampling& sampling) {
+  return compare_meshes(reference, local_bounds(reference).diagonal(), test, sampling)
+      .error.distances.rms;
 }
 
 Mesh inside_out(Mesh mesh) {
