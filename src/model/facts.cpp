@@ -58,7 +58,8 @@ void add_surface(Json& facts, const Mesh& mesh) {
   facts["degenerate_triangles"] = census.degenerate_triangles;
 }
 
-Json mesh_facts(const Model& model) {
+Json mesh_facts(const Model& model, Report& report) {
+  report_input(report, model.format, model.bytes, model.source);
   const Mesh& mesh = std::get<Mesh>(model.content);
   Json facts = {{"format", model.format},
                 {"bytes", model.bytes},
@@ -77,6 +78,7 @@ Json container_facts(ContainerReader& reader, bool list_chunks, Report& report) 
   const Header& header = reader.header();
   const CodecEntry& codec = find_codec(header.codec);
   Json facts = {{"format", codec.name}, {"version", header.version}, {"bytes", reader.file_size()}};
+  report_input(report, codec.name, reader.file_size(), header.source);
   Report own;
   codec.inspect(reader, own);
   for (const auto& figure : own.figures()) {
@@ -149,12 +151,14 @@ Json nexus_facts(nexus::Reader& reader, bool list_chunks) {
 }  // namespace
 
 Json gather_facts(Source& source, const OpenOptions& open, bool list_chunks, Report& report) {
+  const Stage stage(report, "read");
   return blaming(source.name(), [&] {
     if (nexus::is_nexus(source)) {
       nexus::Reader reader(source, open.partial, report);
+      report_input(report, reader.format(), reader.index().file_size(), reader.source());
       return nexus_facts(reader, list_chunks);
     }
-    if (!is_container(source)) return mesh_facts(open_model(source, open, {}, report));
+    if (!is_container(source)) return mesh_facts(open_model(source, open, {}, report), report);
     ContainerReader reader(source, open.partial);
     return container_facts(reader, list_chunks, report);
   });
