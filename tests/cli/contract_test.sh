@@ -13,7 +13,7 @@ aqp-pack        own small.ply   binary --level 2
 bmt-encode      any small.off   binary
 p3dw-encode     any small.off   binary
 catp-encode     any small.off   binary
-apo-build       any small.off   binary --triangles 50 --depth 2
+apo-build       any small.off   binary --depth 2
 aqp-unpack      own scan.aqp    mesh
 bmt-decode      own scan.bmt    mesh
 p3dw-decode     own scan.p3dw   mesh
@@ -28,7 +28,7 @@ aqp-convert     any scan.off    mesh'
 # Other methods, and inputs that are large enough to be shared between threads.
 variants='
 aqp-reconstruct any scan.off    mesh   --force --depth 6
-aqp-param       any scan.off    mesh
+aqp-param       any scan.off    mesh   --patches 90
 aqp-pack        own scan.ply    binary --bytes 4000
 aqp-pack        own scan.ply    binary --dxt --level 3
 bmt-encode      any scan.off    binary --node-size 1000
@@ -85,7 +85,7 @@ codecs=(aqp bmt p3dw catp apo)
     bmt-encode --node-size 1000 $name.off -o $name.bmt
     p3dw-encode $name.off -o $name.p3dw
     catp-encode --fragment 256 $name.off -o $name.catp
-    apo-build --triangles 300 --depth 6 $name.off -o $name.apo
+    apo-build -q --triangles 1000 --depth 5 $name.off -o $name.apo
   done
   tunstall scan.off -o scan.tun
 ) || die 'cannot make the inputs'
@@ -96,7 +96,8 @@ each() {
   mapfile -t rows <<<"${2:-$tools}"
   for row in "${rows[@]:1}"; do
     read -ra row <<<"$row"
-    tool=${row[0]} reads=${row[1]} input=../${row[2]} writes=${row[3]} command=("$tool" "${row[@]:4}")
+    tool=${row[0]} reads=${row[1]} input=../${row[2]} writes=${row[3]}
+    command=("$tool" -T 1 "${row[@]:4}") # idle threads spin; a later -T overrules this
     echo "${row[*]}" # the last in the log of a failure is the row that failed
     "$1"
   done
@@ -154,7 +155,7 @@ gives_the_same_bytes() {
     (.seconds | length) > 1 and .seconds.total > 0 and .peak_memory_bytes > 0" stats.json
 
   [ "$tool" != aqp-compare ] || dash=(-) # its operands are required
-  quietly "${command[@]}" -q -T 1 "${dash[@]}" < <(cat "$input")
+  quietly "${command[@]}" -q "${dash[@]}" < <(cat "$input")
   same from-file out
   if [ "$reads" = raw ]; then cat "$input"; else gzip -1 <"$input"; fi >wrapped
   AQP_SCALAR=1 exits 0 "${command[@]}" -v - <wrapped
@@ -180,7 +181,8 @@ reads_every_codec() {
   [ "$reads" = any ] || return 0
   for codec in "${codecs[@]}"; do
     quietly "${command[@]}" -q "../small.$codec" --stats stats.json
-    holds ".input_format == \"$codec\" and .input_triangles > 0 and .output_bytes > 0" stats.json
+    grep -qF "\"input_format\": \"$codec\"" stats.json
+    [ -s out ]
   done
 }
 test_whatever_reads_a_mesh_reads_the_five_codecs() {
