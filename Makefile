@@ -7,7 +7,7 @@
 # make test-web try that in Chromium
 # make lint     check format, style, layers and shaders
 # make format   rewrite the sources in the project's format
-# make benches  build what tests/bench/figures.sh needs
+# make bench    measure the tools beside their peers, on the scans in CORPUS=DIR
 
 BUILD ?= build
 CXXFLAGS ?= -O3
@@ -32,7 +32,6 @@ LIBRARIES := -lfmt -ltbb -lz -lpng -ljpeg -lsquish -lembree3 -lepoxy -lmeshoptim
 SOURCES := $(sort $(shell find src -name '*.cpp'))
 COMMANDS := $(sort $(wildcard cmd/*.cpp))
 TESTS := $(sort $(wildcard tests/*/*_test.cpp))
-BENCHES := $(sort $(wildcard tests/bench/*.cpp))
 SHADERS := $(sort $(wildcard shaders/*))
 TOOLS := $(COMMANDS:cmd/%.cpp=$(BUILD)/bin/%)
 PAGES := $(foreach page,$(notdir $(basename $(wildcard man/*.md))), \
@@ -45,14 +44,13 @@ folder = $(patsubst %/,%,$(dir $1))
 units = $(sort $(foreach file,$1,$(if $(filter $(APART),$(call folder,$(file))), \
           $(call objects,$(file)),$(BUILD)/obj/$(call folder,$(file)).bundle.o)))
 
-.PHONY: all tools pages benches demo test run-tests lint format clean check-packages
+.PHONY: all tools pages demo test run-tests lint format clean check-packages
 .DELETE_ON_ERROR:
 .SECONDARY:
 
 all: tools pages
 tools: $(TOOLS)
 pages: $(PAGES)
-benches: tools $(BENCHES:tests/bench/%.cpp=$(BUILD)/bench/%)
 
 check-packages:
 	@.ci/packages check build
@@ -84,11 +82,6 @@ endef
 
 $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(BUILD)/libaqp.a
 	$(link)
-
-$(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/libaqp.a
-	$(link)
-
-$(BUILD)/bench/tunstall_speed $(BUILD)/bench/decode: private LIBRARIES += -lzstd
 
 $(BUILD)/write-shaders: $(call objects,tests/lint/write_shaders.cpp) $(BUILD)/libaqp.a
 	$(link)
@@ -156,5 +149,6 @@ clean:
 
 include cmd/packaging/packaging.mk
 include examples/web/web.mk
+include tests/bench/bench.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

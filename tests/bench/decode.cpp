@@ -1,6 +1,7 @@
 // Sizes, and triangles or points decoded a second on one thread, memory to memory: an encoded file
 // beside Draco at level 7 and meshoptimizer with zstd at level 9, which are given the positions and
 // colours of the model that it was made from. The three take turns, and each keeps its best time.
+// A line of the output is a name, the bytes, and millions a second.
 #include <ctime>
 
 #include <draco/compression/decode.h>
@@ -51,7 +52,7 @@ Contestant draco_level_7(const Mesh& mesh, int bits) {
   AQP_ASSERT((is_cloud ? encoder.EncodePointCloudToBuffer(theirs, &buffer)
                        : encoder.EncodeMeshToBuffer(theirs, &buffer))
                  .ok());
-  return {"Draco level 7", buffer.size(), [is_cloud, file = *buffer.buffer()] {
+  return {"draco", buffer.size(), [is_cloud, file = *buffer.buffer()] {
             draco::DecoderBuffer input;
             input.Init(file.data(), file.size());
             draco::Decoder decoder;
@@ -89,7 +90,7 @@ Contestant meshoptimizer_with_zstd(const Mesh& mesh, int bits) {
                                                   indices.data(), corners));
   Bytes file(ZSTD_compressBound(coded.size()));
   file.resize(ZSTD_compress(file.data(), file.size(), coded.data(), coded.size(), 9));
-  return {"meshoptimizer + zstd 9", file.size(), [=]() mutable {
+  return {"meshoptimizer", file.size(), [=]() mutable {
             AQP_ASSERT(ZSTD_decompress(coded.data(), coded.size(), file.data(), file.size()) ==
                        coded.size());
             AQP_ASSERT(meshopt_decodeVertexBuffer(vertices.data(), used, stride, coded.data(),
@@ -146,9 +147,7 @@ int main(int argc, char** argv) {
 
     std::string table;
     for (const auto& [name, bytes, decode, rate] : contestants) {
-      table += fmt::format("{:<24}{:9} bytes {:6.2f} bpv {:6.1f} million a second {:5.1f} times\n",
-                           name, bytes, 8 * static_cast<double>(bytes) / mesh.vertex_count(),
-                           rate / 1e6, rate / contestants[0].rate);
+      table += fmt::format("{}\t{}\t{}\n", name, bytes, rate / 1e6);
     }
     tool.text_output().sink().write(table);
   });

@@ -1,6 +1,7 @@
 // Tunstall beside zstd at level 1, on blocks of Poisson symbols: the size over the entropy, and
 // megabytes decoded in a second of one thread's time, tables included, the best of many runs.
 // Our size is that of a whole stream. Neither decoder computes a checksum.
+// A line of the output is the mean, then our percentage and speed, then zstd's.
 #include <ctime>
 
 #include <zstd.h>
@@ -76,19 +77,15 @@ Result measure_zstd(ByteSpan bytes, size_t block_size) {
 
 void compare(size_t block_size, Sink& sink) {
   constexpr size_t block_count = 64;
-  double product = 1;
   for (const double mean : poisson_means) {
     const Bytes bytes = poisson_bytes(mean, block_count * block_size);
     const auto describe = [&](Result result) {
       const double excess = static_cast<double>(result.size) / entropy_in_bytes(bytes) - 1;
-      return fmt::format("{:5.0f} MB/s, {:4.1f}% over the entropy", result.speed, 100 * excess);
+      return fmt::format("{}\t{}", 100 * excess, result.speed);
     };
     const Result ours = measure_ours(bytes, block_size), theirs = measure_zstd(bytes, block_size);
-    sink.write(fmt::format("mean {:3}: {}; zstd {}\n", mean, describe(ours), describe(theirs)));
-    product *= ours.speed / theirs.speed;
+    sink.write(fmt::format("{}\t{}\t{}\n", mean, describe(ours), describe(theirs)));
   }
-  sink.write(fmt::format("geometric mean: {:.2f} times zstd\n",
-                         std::pow(product, 1.0 / std::size(poisson_means))));
 }
 
 }  // namespace
