@@ -62,8 +62,17 @@ auto keeping(const PagedArray<Mark>& marks, const IsKept& is_kept) {
   };
 }
 
+// With no early exit, so that the compiler vectorises it.
+bool are_finite(const PagedArray<vec3>& vectors) {
+  int faults = 0;
+  vectors.visit_runs(0, vectors.size(), [&](std::span<const vec3> run) {
+    for (const float part : std::span(&run[0].x, 3 * run.size())) faults |= !std::isfinite(part);
+  });
+  return faults == 0;
+}
+
 void drop_non_finite_vertices(PagedMesh& mesh, Report& report) {
-  if (std::ranges::all_of(mesh.positions, is_finite<vec3>)) return;
+  if (are_finite(mesh.positions)) return;
   PagedArray<uint32_t> numbers(mesh.paging);
   uint32_t kept = 0;
   for (const vec3& p : mesh.positions) numbers.push_back(is_finite(p) ? kept++ : none);
@@ -95,7 +104,7 @@ void clear_non_finite_attributes(PagedMesh& mesh, Report& report) {
     value = Vector(0);
     ++cleared;
   };
-  mesh.normals.update(clear);
+  if (!are_finite(mesh.normals)) mesh.normals.update(clear);
   if (cleared != 0) report.warn("set {} to zero", counted(cleared, "NaN or infinite normal"));
   cleared = 0;
   mesh.uvs.update([&](auto& corners) { std::ranges::for_each(corners, clear); });
@@ -164,6 +173,11 @@ void MeshBuilder::keep_precise(const dvec3& position) {
     for (const vec3& earlier : mesh.positions) precise_.push_back(earlier);
   }
   precise_.push_back(position);
+}
+
+void MeshBuilder::add_vertices(std::span<const vec3> positions) {
+  AQP_ASSERT(precise_.empty());
+  mesh.positions.append(positions);
 }
 
 void MeshBuilder::add_polygon(std::span<const uint32_t> corners, std::span<const vec2> uvs) {

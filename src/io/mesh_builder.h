@@ -56,6 +56,8 @@ class MeshBuilder {
     mesh.positions.push_back(rounded);
   }
 
+  void add_vertices(std::span<const vec3> positions);
+
   // Adds corners.size() - 2 triangles, or none. `uvs` is empty, or has one for each corner.
   // The reader checks the indices, as only it can say where a wrong one is.
   void add_polygon(std::span<const uint32_t> corners, std::span<const vec2> uvs = {});

@@ -49,6 +49,17 @@ class Properties {
   std::vector<bool> claimed_;
 };
 
+// Whether each record has these as memory has a vec3, so that they need no decoding.
+inline bool is_stored_as_vec3(const PlyHeader& header, const PlyElement& element,
+                              const Group<3>& group) {
+  if (!group || header.order != std::endian::native) return false;
+  const size_t first = (*group)[0];
+  return *group == std::array{first, first + 1, first + 2} &&
+         std::ranges::all_of(*group, [&](size_t column) {
+           return element.properties[column].type == NumberType::f32;
+         });
+}
+
 template <size_t size>
 auto values_at(const PlyRun& run, const Group<size>& group, size_t record) {
   glm::vec<size, double> values;

@@ -108,11 +108,24 @@ class PlyReader {
     const auto scalars = splat ? std::vector<size_t>() : claim_scalars(element, properties);
     if (domain && !mesh_.parameterization) mesh_.parameterization.emplace();
 
+    std::vector<size_t> gathered;
+    const auto gathers = [&](const Group<3>& group) {
+      if (!is_stored_as_vec3(records_.header(), element, group)) return false;
+      gathered.insert(gathered.end(), group->begin(), group->end());
+      return true;
+    };
+    const bool gathers_positions = gathers(position), gathers_normals = gathers(normal);
+    const bool needs_each = gathered.size() + scalars.size() < element.properties.size();
+    std::vector<vec3> room;
+
     builder_.reserve_vertices(records_.credible_count(element));
-    records_.read(element, [&](const PlyRun& run) {
-      for (size_t i = 0; i < run.count; ++i) {
-        builder_.add_vertex(values_at(run, position, i));
-        if (normal) mesh_.normals.emplace_back(values_at(run, normal, i));
+    if (normal) mesh_.normals.reserve(records_.credible_count(element));
+    const auto take = [&](const PlyRun& run) {
+      if (gathers_positions) builder_.add_vertices(run.gather((*position)[0], room));
+      if (gathers_normals) mesh_.normals.append(run.gather((*normal)[0], room));
+      for (size_t i = 0; needs_each && i < run.count; ++i) {
+        if (!gathers_positions) builder_.add_vertex(values_at(run, position, i));
+        if (normal && !gathers_normals) mesh_.normals.emplace_back(values_at(run, normal, i));
         if (uv) vertex_uvs_.emplace_back(values_at(run, uv, i));
         if (colors) colors.add(run, i);
         if (splat) mesh_.colors.push_back(splat_color(values_at(run, splat, i)));
@@ -123,7 +136,8 @@ class PlyReader {
       for (size_t s = 0; s < scalars.size(); ++s) {
         mesh_.scalars[s].values.append(run.columns[scalars[s]].values);
       }
-    });
+    };
+    records_.read(element, take, gathered);
     if (colors) mesh_.colors = colors.scaled();
   }
 
@@ -160,20 +174,18 @@ class PlyReader {
     builder_.add_polygon(corners_, corner_uvs_);
   }
 
-  // The bulk of most files, in a loop that the compiler vectorises. The indices are whole numbers.
-  // If one is out of range this does nothing, and leaves add_polygon() to say where.
-  bool add_bare_triangles(std::span<const double> indices) {
-    corners_.resize(indices.size());
-    const auto count = static_cast<int32_t>(std::min<uint64_t>(vertex_count_, INT32_MAX));
-    int32_t faults = 0;
-    for (size_t k = 0; k < indices.size(); ++k) {
-      const auto index = static_cast<int32_t>(std::min(indices[k], double{INT32_MAX}));
-      faults |= (index < 0) | (index >= count);
-      corners_[k] = static_cast<uint32_t>(index);
+  // The bulk of most files, in a loop that the compiler vectorises. If an index is out of range
+  // this does nothing, and leaves add_polygon() to say where.
+  bool add_bare_triangles(std::span<Triangle> triangles) {
+    const std::span corners(triangles[0].data(), 3 * triangles.size());
+    if (records_.header().order != std::endian::native) {
+      for (uint32_t& v : corners) v = __builtin_bswap32(v);
     }
-    if (faults != 0) return false;
-    mesh_.triangles.append(
-        {reinterpret_cast<const Triangle*>(corners_.data()), indices.size() / 3});
+    const auto count = static_cast<uint32_t>(std::min<uint64_t>(vertex_count_, INT32_MAX));
+    uint32_t in_range = ~0u;  // in its top bit
+    for (const uint32_t v : corners) in_range &= ~v & (v - count);
+    if (in_range >> 31 == 0) return false;
+    mesh_.triangles.append(triangles);
     return true;
   }
 
@@ -193,15 +205,20 @@ class PlyReader {
     if (is_strips && records_.header().order && element.properties.size() == 1) {
       return read_bare_strips(element);
     }
-    const bool is_bare = is_integer(element.properties[(*indices)[0]].type) &&
+    const size_t list = (*indices)[0];
+    const NumberType type = element.properties[list].type;
+    const bool is_bare = (type == NumberType::i32 || type == NumberType::u32) &&
                          records_.header().order && !is_strips && !uvs && !material && !colors;
+    std::vector<Triangle> room;
 
     builder_.reserve_triangles(records_.credible_count(element));
     size_t colored = mesh_.triangles.size();
     if (colors) colors.pad(colored);
-    records_.read(element, [&](const PlyRun& run) {
-      const PlyColumn& column = run.columns[(*indices)[0]];
-      if (is_bare && column.width == 3 && add_bare_triangles(column.values)) return;
+    const auto take = [&](const PlyRun& run) {
+      if (is_bare) {
+        if (run.columns[list].width == 3 && add_bare_triangles(run.gather(list, room))) return;
+        records_.decode(element, list);
+      }
       for (size_t i = 0; i < run.count; ++i) {
         const size_t first = mesh_.triangles.size();
         if (is_strips) {
@@ -214,7 +231,8 @@ class PlyReader {
         if (material) builder_.set_material(first, to_index(value_at(run, material, i), none));
         for (; colors && colored < mesh_.triangles.size(); ++colored) colors.add(run, i);
       }
-    });
+    };
+    records_.read(element, take, std::span(&list, is_bare ? 1 : 0));
     if (colors) mesh_.triangle_colors = colors.scaled();
   }
 

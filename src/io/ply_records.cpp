@@ -130,7 +130,7 @@ size_t PlyRecords::credible_count(const PlyElement& element) const {
 }
 
 std::string PlyRecords::place(size_t record) const {
-  return header_.order ? fmt::format("byte {}", run_start_ + record * stride_)
+  return header_.order ? fmt::format("byte {}", run_start_ + record * run_.stride)
                        : fmt::format("line {}", lines_.number());
 }
 
@@ -175,45 +175,51 @@ void PlyRecords::read_long_lists(const PlyElement& element,
   }
 }
 
-void PlyRecords::read_binary_run(const PlyElement& element) {
+void PlyRecords::decode(const PlyElement& element, size_t column) {
+  PlyColumn& own = run_.columns[column];
+  decode_column(element.properties[column].type, *header_.order, own.stored, run_.stride,
+                run_.count, own);
+}
+
+void PlyRecords::read_binary_run(const PlyElement& element, std::span<const size_t> gathered) {
   const auto& properties = element.properties;
   const std::endian order = *header_.order;
 
   // The first record sets the layout.
   run_start_ = source_.position();
-  stride_ = 0;
+  size_t stride = 0;
   offsets_.clear();
   for (size_t p = 0; p < properties.size(); ++p) {
     run_.columns[p].width = 1;
     if (const auto type = properties[p].length_type) {
-      const ByteSpan bytes = peek_in(element, stride_ + size_of(*type));
-      run_.columns[p].width = list_length(load_number(*type, &bytes[stride_], order));
-      stride_ += size_of(*type);
+      const ByteSpan bytes = peek_in(element, stride + size_of(*type));
+      run_.columns[p].width = list_length(load_number(*type, &bytes[stride], order));
+      stride += size_of(*type);
     }
-    offsets_.push_back(stride_);
-    stride_ += run_.columns[p].width * size_of(properties[p].type);
+    offsets_.push_back(stride);
+    stride += run_.columns[p].width * size_of(properties[p].type);
   }
 
-  const ByteSpan bytes = peek_in(element, stride_);
-  size_t count = std::min(std::clamp(run_bytes, stride_, bytes.size()) / stride_,
+  const ByteSpan bytes = peek_in(element, stride);
+  size_t count = std::min(std::clamp(run_bytes, stride, bytes.size()) / stride,
                           static_cast<size_t>(element.count - done_));
   for (size_t p = 0; p < properties.size(); ++p) {
     if (!properties[p].length_type) continue;
     with_number_type(*properties[p].length_type, [&]<class T>(T) {
       const uint8_t* const length = bytes.data() + offsets_[p] - sizeof(T);
       size_t alike = 1;
-      while (alike < count && std::memcmp(length, length + alike * stride_, sizeof(T)) == 0)
-        ++alike;
+      while (alike < count && std::memcmp(length, length + alike * stride, sizeof(T)) == 0) ++alike;
       count = alike;
     });
   }
 
-  for (size_t p = 0; p < properties.size(); ++p) {
-    decode_column(properties[p].type, order, bytes.data() + offsets_[p], stride_, count,
-                  run_.columns[p]);
-  }
   run_.count = count;
-  source_.consume(count * stride_);
+  run_.stride = stride;
+  for (size_t p = 0; p < properties.size(); ++p) {
+    run_.columns[p].stored = bytes.data() + offsets_[p];
+    if (std::ranges::count(gathered, p) == 0) decode(element, p);
+  }
+  source_.consume(count * stride);
 }
 
 void PlyRecords::read_text_record(const PlyElement& element) {
