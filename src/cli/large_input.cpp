@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include <malloc.h>
-
+#include "cli/heap.h"
 #include "io/side_files.h"
 #include "io/text.h"
 
@@ -12,18 +11,6 @@ namespace {
 
 constexpr uint64_t least_mebibytes = 64;
 constexpr uint64_t most_mebibytes = uint64_t{1} << 30;
-
-// What glibc keeps of freed memory is resident too, so its slack must follow the bound.
-void bound_allocator([[maybe_unused]] uint64_t memory) {
-#ifdef __GLIBC__
-  const auto largest_reused = static_cast<int>(std::min<uint64_t>(memory / 64, 32 << 20));
-  mallopt(M_MMAP_THRESHOLD, largest_reused);
-  mallopt(M_TRIM_THRESHOLD, 2 * largest_reused);
-  // What one arena has freed, no other can use, and a Spill's heap wanders between the threads.
-  constexpr uint64_t memory_for_an_arena = 512 << 20;
-  mallopt(M_ARENA_MAX, static_cast<int>(std::max<uint64_t>(memory / memory_for_an_arena, 1)));
-#endif
-}
 
 // Zero if unknown. The figure of getrusage() would include that of whoever started us.
 uint64_t peak_mebibytes() {
@@ -47,7 +34,7 @@ LargeInput::LargeInput(Tool& tool) : tool_(tool), input_(tool) {
 
 FragmentedMesh LargeInput::read() {
   const uint64_t memory = mebibytes_ << 20;
-  bound_allocator(memory);
+  bound_heap(memory);
   spill_.emplace(memory / 4);
   // A reader may have two tables at once, and the pages of its buckets.
   PagedMesh mesh = input_.read_paged_mesh({&*spill_, workshop().memory / 3});

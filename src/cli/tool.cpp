@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <csignal>
 
-#include <malloc.h>
-
 #include "base/parallel.h"
+#include "cli/heap.h"
 #include "cli/stats.h"
 #include "cli/terminal.h"
 #include "io/file_source.h"
@@ -31,16 +30,6 @@ void handle_signals() {
   std::signal(SIGXFSZ, SIG_IGN);           // the write then fails, as on a full disk
 }
 
-// A stage frees large arrays, and the next takes as many. By default glibc hands them back to the
-// kernel between the two, and faulting them in again is up to a third of a short run.
-void reuse_freed_memory() {
-#ifdef __GLIBC__
-  constexpr int largest_reused = 32 << 20;  // the most that glibc allows
-  mallopt(M_MMAP_THRESHOLD, largest_reused);
-  mallopt(M_TRIM_THRESHOLD, 4 * largest_reused);
-#endif
-}
-
 }  // namespace
 
 Tool::Tool(const std::string& name, const std::string& summary, const std::string& example,
@@ -61,7 +50,7 @@ int Tool::run(int argc, const char* const* argv, const std::function<void()>& wo
   options_.flag("--strict", "fail instead of dropping or guessing anything", strict_);
   options_.text("--stats FILE", "write counts, times and peak memory as JSON", stats_path_);
   handle_signals();
-  reuse_freed_memory();
+  prepare_heap();
 
   Status status = trouble;
   std::string message;
