@@ -49,6 +49,7 @@ class HalfEdges {
   uint32_t& twin(uint32_t edge) { return words()[size_t{edge} + first_twin]; }
   uint32_t twin(uint32_t edge) const { return words()[size_t{edge} + first_twin]; }
   Length length(uint32_t edge) const { return faces[face(edge)].lengths[corner(edge)]; }
+  void prefetch(uint32_t edge) const { __builtin_prefetch(words() + edge); }
   // The neighbouring half-edges that leave the same vertex.
   uint32_t turn_left(uint32_t edge) const { return twin(previous(edge)); }
   uint32_t turn_right(uint32_t edge) const { return next(twin(edge)); }

@@ -72,7 +72,7 @@ class Progression {
  private:
   // Enough for the encoder to tell whether anchors pay, once their frequencies are learnt.
   static constexpr size_t trial_patches = 6000;
-  static constexpr ptrdiff_t lookahead = 4;  // in patches
+  static constexpr ptrdiff_t lookahead = 8;  // in patches
 
   void spend(uint64_t items) {
     if (items > allowance_) fail_damaged("a level has more than its size bears out");

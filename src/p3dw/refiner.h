@@ -91,9 +91,7 @@ class Refiner {
   [[gnu::noinline]] void undo_decimation(Coder& coder, std::span<const uint32_t> wave,
                                          const uint8_t*& valences) {
     if (prospects_.size() < wave.size()) prospects_.resize(2 * wave.size());
-    for (size_t i = 0; i < wave.size(); ++i) {
-      prospects_[i] = GateModel::survey(edges, wave[i], front_.signs_at(edges, wave[i]));
-    }
+    GateModel::survey(edges, front_, wave, prospects_.data());
     for (size_t i = 0; i < wave.size(); ++i) {
       const uint32_t gate = wave[i];
       if (front_.is_conquered(gate)) continue;
