@@ -9,8 +9,8 @@ row "buddha.apo" "$(bytes buddha.apo)" B must='<= 3600000' aim='<= 1000000'
 
 aqp-render --shade normals "${scan[buddha.ply]}" -o source.png
 aqp-render --shade normals buddha.apo -o octree.png
-# An STL has no normals, so none of the tree's.
-aqp-convert -q --to stl buddha.apo | aqp-render --shade normals -o bare.png
+# The same coarse mesh in the same frame, with no tree.
+apo-build --depth 0 "${scan[buddha.ply]}" | aqp-render --shade normals -o bare.png
 psnr=$(compare psnr source.png octree.png)
 row "buddha.apo, PSNR of normals" "$psnr" dB
 row "buddha.apo, PSNR above its bare mesh" "$(calculate "$psnr - $(compare psnr source.png bare.png)")" dB \
