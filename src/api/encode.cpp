@@ -15,11 +15,8 @@ namespace {
 
 template <class Method>
 Bytes encode_with(const Model& model, const Warnings& warnings, const Method& method) {
-  return serve(warnings, [&](Report& report) {
-    MemorySink sink;
-    write_container(method(Access::data(model).mesh, report), sink);
-    return Bytes(sink.bytes().begin(), sink.bytes().end());
-  });
+  return serve(warnings,
+               [&](Report& report) { return to_bytes(method(Access::data(model).mesh, report)); });
 }
 
 GridOptions grid_of(std::optional<int> bits, std::optional<double> step) {

@@ -87,7 +87,7 @@ class CorrectionModel {
   class Channel {
    public:
     template <class Coder>
-    int code(Coder& coder, int context, int value) {
+    [[gnu::always_inline]] int code(Coder& coder, int context, int value) {
       std::array<BitModel, unary>& models = models_[context][grade(recent_)];
       int size = 0;
       while (size < unary && coder.code(models[size], std::abs(value) > size)) ++size;

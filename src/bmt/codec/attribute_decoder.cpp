@@ -147,12 +147,24 @@ std::vector<vec3> decode_normals(ByteReader& reader, int bits, const Values& poi
     const SignedLanes residual = as_signed(cursor.next());
     if (residual[2] == zero_normal) continue;
     if (!surface.empty()) normal = surface[v];
-    const int c = longest_axis(normal), a = (c + 1) % 3, b = (c + 2) % 3;
-    normal[a] += residual[0];
-    normal[b] += residual[1];
-    const int rest = radius - std::abs(normal[a]) - std::abs(normal[b]);
-    if (rest < 0) fail_damaged("a normal is too long");
-    normal[c] = (normal[c] < 0) == (residual[2] == same_side) ? -rest : rest;
+    const auto correct = [&](int& a, int& b, int& longest) {
+      a += residual[0];
+      b += residual[1];
+      const int rest = radius - std::abs(a) - std::abs(b);
+      if (rest < 0) fail_damaged("a normal is too long");
+      longest = (longest < 0) == (residual[2] == same_side) ? -rest : rest;
+    };
+    // One branch, where each of GLM's subscripts would take its own.
+    switch (longest_axis(normal)) {
+      case 0:
+        correct(normal.y, normal.z, normal.x);
+        break;
+      case 1:
+        correct(normal.z, normal.x, normal.y);
+        break;
+      default:
+        correct(normal.x, normal.y, normal.z);
+    }
     normals[v] = glm::normalize(vec3(normal));
   }
   return normals;
