@@ -171,6 +171,41 @@ TEST_CASE("PLY elements and properties come in any order and type") {
   CHECK(mesh.warnings.empty());
 }
 
+TEST_CASE("binary PLY is the same in either byte order, however its records are laid out") {
+  const bool is_big = GENERATE(false, true);
+  const auto file = [&](int32_t last_index) {
+    std::string bytes = fmt::format(
+        "ply\nformat binary_{}_endian 1.0\nelement vertex 4\nproperty uchar flag\n"
+        "property float x\nproperty float y\nproperty float z\nproperty float nz\n"
+        "property float nx\nproperty float ny\nelement face 3\n"
+        "property list uchar int vertex_indices\nend_header\n",
+        is_big ? "big" : "little");
+    const auto put_record = [&]<class T>(char first, std::initializer_list<T> values) {
+      bytes += first;
+      for (const T value : values) {
+        auto parts = std::bit_cast<std::array<char, 4>>(value);
+        if (is_big) std::ranges::reverse(parts);
+        bytes.append(parts.begin(), parts.end());
+      }
+    };
+    for (const vec2 p : {vec2(0, 0), vec2(2, 0), vec2(2, 3), vec2(0, 3)}) {
+      put_record(7, {p.x, p.y, 5.0f, 1.0f, 0.0f, 0.0f});
+    }
+    put_record(3, {2, 1, 0});
+    put_record(4, {0, 1, 2, 3});
+    put_record(3, {0, 1, last_index});
+    return bytes;
+  };
+  const Read mesh(file(3));
+  CHECK(mesh.at(2) == dvec3(2, 3, 5));
+  CHECK(mesh.normals == std::vector(4, vec3(0, 0, 1)));
+  CHECK(mesh.scalars.at(0).values == std::vector(4, 7.0));
+  CHECK(mesh.triangles == std::vector<Triangle>{{2, 1, 0}, {0, 1, 2}, {0, 2, 3}, {0, 1, 3}});
+  for (const int32_t wrong : {4, -1, INT32_MIN}) {
+    CHECK_THROWS_WITH(Read(file(wrong)), Contains(fmt::format("names vertex {}", wrong)));
+  }
+}
+
 TEST_CASE("a Gaussian splat is named, and read as coloured points") {
   const Read splat(
       "ply\nformat ascii 1.0\nelement vertex 1\nproperty float x\nproperty float y\n"
