@@ -10,6 +10,7 @@
 namespace {
 
 aqp::Mesh simplified_by_peer(aqp::Mesh mesh, uint32_t triangles) {
+  triangles = std::min(triangles, mesh.triangle_count());
   uint32_t* const indices = mesh.triangles.front().data();
   const size_t kept = meshopt_simplify(indices, indices, 3 * mesh.triangles.size(),
                                        &mesh.positions.front().x, mesh.positions.size(),
