@@ -19,10 +19,12 @@ template <int Valence>
 inline constexpr auto anchors = [] {
   std::array<Anchor, 1 + Valence*(Valence - 3) / 2 + (Valence > 4 ? Valence : 0)> list{};
   size_t count = 1;
-  for (uint8_t i = 0; i < Valence; ++i) {
-    for (uint8_t j = i + 2; j < Valence - (i == 0); ++j) list[count++] = {{i, j, 0}, {1, 1, 0}};
-  }
   const auto place = [](int i) { return static_cast<uint8_t>(i % Valence); };
+  for (int i = 0; i < Valence; ++i) {
+    for (int j = i + 2; j < Valence - (i == 0); ++j) {
+      list[count++] = {{place(i), place(j), 0}, {1, 1, 0}};
+    }
+  }
   for (int i = 0; count < list.size(); ++i) {
     list[count++] = {{place(i), place(i + 1), place(i + 2)}, {2, -2, 2}};
   }
