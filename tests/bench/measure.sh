@@ -65,13 +65,14 @@ time_row() {
   row "$1" "$seconds" s memory="$megabytes" "${@:2}"
 }
 
-# Nothing, if the corpus lacks the Buddha.
+# Each section takes its own, since a machine's speed drifts. Nothing, if the corpus lacks the Buddha.
 yardstick() {
   [ -n "${scan[buddha.ply]-}" ] || return 0
-  if mkdir yardstick 2>/dev/null; then
-    (cd yardstick && timed 3 draco_encoder -i "${scan[buddha.ply]}" -qp 14 -cl 7 -o out.drc && echo "$seconds" >seconds)
+  local folder=yardstick.$$
+  if mkdir $folder 2>/dev/null; then
+    (cd $folder && timed 3 draco_encoder -i "${scan[buddha.ply]}" -qp 14 -cl 7 -o out.drc && echo "$seconds" >seconds)
   fi
-  cat yardstick/seconds
+  cat $folder/seconds
 }
 
 yardstick_row() {

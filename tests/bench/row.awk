@@ -10,7 +10,7 @@ function line(a, b, c, d, e, f, g) {
 }
 
 function number(x,    digits) {
-  if (x != 0 && x < 0.001) return sprintf("%.2e", x)
+  if (x != 0 && x < 0.01) return sprintf("%.2e", x)
   if (x < 100) return sprintf(x == int(x) ? "%d" : "%#.3g", x)
   digits = sprintf("%.0f", x)
   while (match(digits, /[0-9][0-9][0-9][0-9]($|,)/))

@@ -7,7 +7,8 @@ sample --count 1000000 "${scan[igea.ply]}" -o points.ply
 
 their_seconds='' their_megabytes='' their_rms=''
 if has PoissonRecon; then
-  timed 1 PoissonRecon --in points.ply --out out.ply --depth 9
+  # Its threads would else spin, and take ten times as long if anything else runs.
+  OMP_WAIT_POLICY=passive timed 1 PoissonRecon --in points.ply --out out.ply --depth 9
   their_seconds=$seconds their_megabytes=$megabytes
   their_rms=$(compare rms "${scan[igea.ply]}" out.ply)
 fi
