@@ -7,8 +7,8 @@
 #include "image/dxt.h"
 #include "image/png.h"
 #include "render/canvas.h"
-#include "render/context.h"
 #include "render/patch_drawer.h"
+#include "support/context.h"
 #include "support/patch_models.h"
 #include "support/shapes.h"
 
@@ -21,17 +21,12 @@ const Box unit_box{dvec3(-1.1), dvec3(1.1)};
 const Rgba white(255);
 const Rgba red(255, 0, 0, 255);
 
-void use_context() {
-  static const Context context;
-  context.make_current();
-}
-
 Camera camera_at(const Box& box, ViewAngles angles = {25, 15}, double zoom = 1) {
   return orbit(box, {ivec2(side), zoom}, angles, 1).front();
 }
 
 Image picture_of(const Model& model, const Style& style, const Camera& camera) {
-  use_context();
+  test::use_context();
   const Canvas canvas(camera.size, Rgba(0), style.shade);
   return canvas.render(*make_drawer(model, style), camera, sphere_around(model.bounds())).picture;
 }
@@ -42,8 +37,7 @@ Image picture_of(const Mesh& mesh, Shade shade = Shade::color, ViewAngles angles
 }
 
 // Framed by the unit box, as if that were its source's.
-Image framed(Content content, const Style& style,
-             const Camera& camera = camera_at(unit_box)) {
+Image framed(Content content, const Style& style, const Camera& camera = camera_at(unit_box)) {
   return picture_of({"", 0, {dvec3(0), unit_box.lo, unit_box.hi}, std::move(content)}, style,
                     camera);
 }
@@ -106,7 +100,7 @@ void compress(PatchMap& map, TexelFormat format) {
 class CutPainter {
  public:
   CutPainter(const PatchModel& model, Tessellator tessellator) {
-    use_context();
+    test::use_context();
     visible.patches.resize(model.layout.patch_count());
     std::iota(visible.patches.begin(), visible.patches.end(), 0u);
     drawer_ = make_patch_drawer(model, sphere_around(unit_box),
