@@ -73,12 +73,18 @@ void main() {
     vec3 scaled = place * float(2 << level) - 0.5, fraction = fract(scaled);
     ivec3 shift = ivec3(floor(scaled)) - 2 * low;
     low = 2 * low + shift;
-    keep_parents(shift.x, c0, c1), keep_parents(shift.x, c2, c3);
-    keep_parents(shift.x, c4, c5), keep_parents(shift.x, c6, c7);
-    keep_parents(shift.y, c0, c2), keep_parents(shift.y, c1, c3);
-    keep_parents(shift.y, c4, c6), keep_parents(shift.y, c5, c7);
-    keep_parents(shift.z, c0, c4), keep_parents(shift.z, c1, c5);
-    keep_parents(shift.z, c2, c6), keep_parents(shift.z, c3, c7);
+    keep_parents(shift.x, c0, c1);
+    keep_parents(shift.x, c2, c3);
+    keep_parents(shift.x, c4, c5);
+    keep_parents(shift.x, c6, c7);
+    keep_parents(shift.y, c0, c2);
+    keep_parents(shift.y, c1, c3);
+    keep_parents(shift.y, c4, c6);
+    keep_parents(shift.y, c5, c7);
+    keep_parents(shift.z, c0, c4);
+    keep_parents(shift.z, c1, c5);
+    keep_parents(shift.z, c2, c6);
+    keep_parents(shift.z, c3, c7);
 
     uint low_octant = uint((low.x & 1) | (low.y & 1) << 1 | (low.z & 1) << 2);
     Blend blend = Blend(vec3(0.0), vec3(0.0), 0.0, least_inheritance, false);

@@ -35,7 +35,7 @@ export class Gestures {
       this.#pointers.set(event.pointerId, [event.clientX, event.clientY]);
     };
     target.onpointermove = (event) => {
-      const gesture = this.#drag(event);
+      const gesture = this.#drag(event, target.getBoundingClientRect());
       if (gesture) take(gesture);
     };
     target.onpointerup = target.onpointercancel = (event) => this.#pointers.delete(event.pointerId);
@@ -54,11 +54,13 @@ export class Gestures {
   }
 
   /**
-   * One pointer turns the model, or with Shift or another button pans. Two pan and pinch.
+   * One pointer turns the model, or with Shift or another button pans. Two pinch, and the model
+   * stays under both.
    * @param {PointerEvent} event
+   * @param {DOMRect} frame
    * @returns {Gesture | undefined}
    */
-  #drag(event) {
+  #drag(event, frame) {
     const was = this.#pointers.get(event.pointerId);
     if (!was) return undefined;
     /** @type {Pair} */
@@ -68,6 +70,10 @@ export class Gestures {
     const other = [...this.#pointers.values()].find((place) => place !== is);
     if (!other) return event.shiftKey || event.buttons > 1 ? { pan: [dx, dy] } : { turn: [dx, dy] };
     const apart = (/** @type {Pair} */ [x, y]) => Math.hypot(x - other[0], y - other[1]) + 1;
-    return { pan: [dx / 2, dy / 2], zoom: apart(is) / apart(was) };
+    const zoom = apart(is) / apart(was);
+    // The zoom is about the frame's centre, and so moves the place between the fingers.
+    const offX = (was[0] + other[0] - frame.left - frame.right) / 2;
+    const offY = (was[1] + other[1] - frame.top - frame.bottom) / 2;
+    return { pan: [dx / 2 + (1 - zoom) * offX, dy / 2 + (1 - zoom) * offY], zoom };
   }
 }

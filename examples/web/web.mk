@@ -10,18 +10,20 @@ web_base := $(addprefix src/,base/bytes base/cpu base/error base/report base/sou
   io/download io/wire geometry/morton geometry/point_index)
 web_aqp := $(addprefix src/aqp/,*decoder directory patch_* pyramid tessellate tile_set png/decoder \
   wavelet/*decoder wavelet/context wavelet/lifting wavelet/quantizer)
-web_bmt := $(addprefix src/bmt/,index codec/*decoder codec/streams)
+web_bmt := $(addprefix src/bmt/,index codec/*decoder codec/streams codec/tangents)
 web_p3dw := $(addprefix src/p3dw/,attributes base_mesh decoder format read swell)
 web_catp := $(addprefix src/catp/,decode front hierarchy node_decoder tetrahedron wavelet)
-web_apo := $(addprefix src/apo/,correction decoder octree refiner root)
+web_apo := $(addprefix src/apo/,cells correction decoder octree refiner root)
 web_view := $(addprefix src/view/,camera *_cut patch_extents scheduler)
 web_render := $(filter-out %/context %/live_stream %/render,$(basename $(wildcard src/render/*.cpp)))
 
 WEB_WORK := $(BUILD)/obj/web
 WEB_PAGES := $(wildcard examples/web/*.js examples/web/*.html)
 # Debian's emscripten does not find its own Node modules.
-EMXX := NODE_PATH=/usr/share/nodejs em++ -Os -fwasm-exceptions
-WEB_LANGUAGE := -std=c++20 -ffp-contract=off -DNDEBUG -DFMT_HEADER_ONLY -DFMT_STATIC_THOUSANDS_SEPARATOR=44 \
+EMXX := NODE_PATH=/usr/share/nodejs em++ -Oz -flto -fwasm-exceptions
+# The definitions keep fmt from bringing in locales, and types that we never print.
+WEB_LANGUAGE := -std=c++20 -ffp-contract=off -DNDEBUG -DFMT_HEADER_ONLY \
+  -DFMT_STATIC_THOUSANDS_SEPARATOR=44 -DFMT_USE_LONG_DOUBLE=0 -DFMT_USE_INT128=0 \
   -Isrc -I. -I$(BUILD)/generated \
   -isystem $(WEB_WORK)/include -include examples/web/engine/library_gaps.h
 

@@ -122,6 +122,7 @@ void MeshBuffers::upload() {
 }
 
 void MeshBuffers::update(std::span<const Wedge> wedges) const {
+  if (wedges.empty()) return;  // to WebGL, a length of zero means all of memory
   glBindBuffer(GL_ARRAY_BUFFER, vertices_.name());
   glBufferSubData(GL_ARRAY_BUFFER, 0, static_cast<GLsizeiptr>(wedges.size_bytes()), wedges.data());
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # nginx.sh FOLDER WORK: serves FOLDER on loopback until it is killed, and prints the port once it
 # listens. WORK/access.log gets a line for each request: connection, status, bytes, path.
-# Under /slow/ the same files come at 100 KB/s a request, and /bare/ ignores Range.
+# Under /bare/ the same files come with Range ignored.
 set -euo pipefail
 folder=$(realpath "$1")
 work=$(realpath "$2")
@@ -22,7 +22,6 @@ $(printf "  %s_temp_path $work;\n" client_body proxy fastcgi uwsgi scgi)
   server {
     listen 127.0.0.1:$port;
     root $folder;
-    location /slow/ { alias $folder/; limit_rate 100k; }
     location /bare/ { alias $folder/; max_ranges 0; }
   }
 }

@@ -40,7 +40,7 @@ after(async () => {
 });
 
 // A page that keeps the viewer's frames in `seen`, and fails the test if it calls on another host.
-async function open(t, query, options = {}) {
+async function open(t, query, { holdsBack = false, ...options } = {}) {
   const page = await browser.newPage({ viewport: size, ...options });
   page.setDefaultTimeout(120_000);
   const urls = [];
@@ -57,6 +57,15 @@ async function open(t, query, options = {}) {
     };
     addEventListener("frame", keep, { capture: true });
   });
+  // All but the first range wait for a frame, so one that needs more never comes.
+  if (holdsBack) {
+    await page.route("**/scan.*", async (route) => {
+      if (!route.request().headers().range?.startsWith("bytes=0-")) {
+        await page.waitForFunction(() => globalThis.seen.length > 0);
+      }
+      await route.continue();
+    });
+  }
   await page.goto(`${origin}/index.html?${query}`);
   return page;
 }
@@ -82,7 +91,7 @@ async function shows(page, ...args) {
 
 for (const codec of ["aqp", "bmt", "p3dw", "catp", "apo"]) {
   test(`.${codec}: a coarse picture comes first, and the last is aqp-render's`, async (t) => {
-    const page = await open(t, `src=slow/scan.${codec}&tolerance=0`);
+    const page = await open(t, `src=scan.${codec}&tolerance=0`, { holdsBack: true });
     await shows(page, "--tolerance", "0", `scan.${codec}`);
     const frames = await page.evaluate(() => globalThis.seen);
     const [first, last] = [frames[0], frames.at(-1)];
@@ -118,12 +127,12 @@ test("fingers turn and pinch", async (t) => {
   const session = await page.context().newCDPSession(page);
   const swipe = async (from, to) => {
     for (const [type, xs] of [["touchStart", from], ["touchMove", to], ["touchEnd", []]]) {
-      const touchPoints = xs.map((x, id) => ({ x, y: 100, id }));
+      const touchPoints = xs.map((x, id) => ({ x, y: size.height / 2, id }));
       await session.send("Input.dispatchTouchEvent", { type, touchPoints });
     }
   };
   await swipe([20], [20 + size.height]);
-  await swipe([150, 249], [100, 299]);
+  await swipe([150.5, 249.5], [100.5, 299.5]);
   await shows(page, ...behind("2"));
 });
 

@@ -30,7 +30,6 @@ AQP_FORWARD(any_of)
 AQP_FORWARD(none_of)
 AQP_FORWARD(count)
 AQP_FORWARD(count_if)
-AQP_FORWARD(copy)
 AQP_FORWARD(move)
 AQP_FORWARD(fill)
 AQP_FORWARD(find_if)
@@ -54,6 +53,14 @@ AQP_ORDERED(stable_sort)
 AQP_ORDERED(min_element)
 AQP_ORDERED(max_element)
 #undef AQP_ORDERED
+
+template <class Range, class Out>
+constexpr auto copy(Range&& range, Out out) {
+  struct Result {
+    Out out;
+  };
+  return Result{std::copy(std::begin(range), std::end(range), out)};
+}
 
 template <class Range, class Place>
 constexpr void rotate(Range&& range, Place first) {

@@ -11,6 +11,7 @@
 #include <stb/stb_image.h>
 
 #include "base/checksum.h"
+#include "base/deflate.h"
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/parallel.h"
@@ -45,8 +46,24 @@ Image decode_png(ByteSpan file, uint32_t longest_side) {
   return decode_image(file, longest_side, 0);
 }
 
+// Only a mesh with a texture needs it. The viewer makes none, but the linker cannot tell.
+Bytes encode_png(const Image& /*image*/, PngEffort /*effort*/) {
+  assertion_failed("the viewer writes no images", __FILE__, __LINE__);
+}
+
 Image decode_rgba(ByteSpan file) {
   return decode_image(file, limits::image_side, 4);
+}
+
+Bytes inflate_bytes(ByteSpan stream, size_t size) {
+  Bytes bytes(size);
+  const int got =
+      stbi_zlib_decode_buffer(reinterpret_cast<char*>(bytes.data()), static_cast<int>(size),
+                              as_text(stream).data(), static_cast<int>(stream.size()));
+  if (got < 0 || static_cast<size_t>(got) != size) {
+    fail(Fault::corrupt, "a zlib stream does not hold its {} bytes; the file is damaged", size);
+  }
+  return bytes;
 }
 
 uint32_t checksum(ByteSpan bytes, uint32_t seed) {

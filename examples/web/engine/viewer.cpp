@@ -158,8 +158,7 @@ class Viewer {
 };
 
 // After an error it does nothing more.
-template <class Work>
-void with_viewer(const Work& work) {
+void with_viewer(const std::function<void(Viewer&)>& work) {
   static bool has_failed = false;
   if (std::exchange(has_failed, true)) return;
   try {
