@@ -88,14 +88,12 @@ void main() {
 
     uint low_octant = uint((low.x & 1) | (low.y & 1) << 1 | (low.z & 1) << 2);
     Blend blend = Blend(vec3(0.0), vec3(0.0), 0.0, least_inheritance, false);
-    descend(c0, 0u, low_octant, fraction, side, blend);
-    descend(c1, 1u, low_octant, fraction, side, blend);
-    descend(c2, 2u, low_octant, fraction, side, blend);
-    descend(c3, 3u, low_octant, fraction, side, blend);
-    descend(c4, 4u, low_octant, fraction, side, blend);
-    descend(c5, 5u, low_octant, fraction, side, blend);
-    descend(c6, 6u, low_octant, fraction, side, blend);
-    descend(c7, 7u, low_octant, fraction, side, blend);
+    // Each takes its turn as c0. Eight calls would be inlined, and take some drivers minutes.
+    for (uint corner = 0u; corner < 8u; ++corner) {
+      uvec2 child = c0;
+      descend(child, corner, low_octant, fraction, side, blend);
+      c0 = c1, c1 = c2, c2 = c3, c3 = c4, c4 = c5, c5 = c6, c6 = c7, c7 = child;
+    }
 
     // The last level fades in, as between the levels of a mipmap.
     float share = min(depth - float(level), 1.0) / (blend.weight + blend.inheritance);
