@@ -65,7 +65,7 @@ inline ChunkLabel node_label(const NodeGraph& graph, uint32_t node) {
 }
 
 // Reads only the index: every payload is left empty.
-NodeModel open(ContainerReader& reader, Report& report);
+NodeModel open(ContainerReader& reader);
 
 // For aqp-info.
 void inspect(ContainerReader& reader, Report& facts);

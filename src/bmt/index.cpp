@@ -172,7 +172,7 @@ Bytes encode_index(const NodeGraph& graph, const NodeFormat& format) {
   return std::move(writer).finish();
 }
 
-NodeModel open(ContainerReader& reader, Report& /*report*/) {
+NodeModel open(ContainerReader& reader) {
   auto [format, graph] = read_index(reader);
   std::vector<uint32_t> chunks = find_chunks(graph, reader.head());
   std::vector<Bytes> payloads(chunks.size());

@@ -145,7 +145,7 @@ GpuNode Decoder::decode_for_gpu(uint32_t node, ByteSpan payload) const {
   return result;
 }
 
-NodeModel open(ContainerReader& reader, Report& /*report*/) {
+NodeModel open(ContainerReader& reader) {
   auto [index, chunks] = read_contents(reader);
   const Grid places = grid_of_places(reader.header().source);
   if (!fits_floats(places)) fail_damaged("the box is too large");

@@ -43,7 +43,7 @@ class Decoder final : public NodeDecoder {
 };
 
 // Reads the index, which is the first chunk. The model's decoder is a Decoder.
-NodeModel open(ContainerReader& reader, Report& report);
+NodeModel open(ContainerReader& reader);
 
 // For aqp-info.
 void inspect(ContainerReader& reader, Report& facts);

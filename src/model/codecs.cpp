@@ -24,7 +24,7 @@ Content decode_aqp(ContainerReader& reader, const Detail& detail, Report& report
 }
 
 Content decode_bmt(ContainerReader& reader, const Detail& detail, Report& report) {
-  return read_nodes(bmt::open(reader, report), reader, detail, report);
+  return read_nodes(bmt::open(reader), reader, detail, report);
 }
 
 Content decode_p3dw(ContainerReader& reader, const Detail& detail, Report& report) {
@@ -39,7 +39,7 @@ Content decode_p3dw(ContainerReader& reader, const Detail& detail, Report& repor
 }
 
 Content decode_catp(ContainerReader& reader, const Detail& detail, Report& report) {
-  return read_nodes(catp::open(reader, report), reader, detail, report);
+  return read_nodes(catp::open(reader), reader, detail, report);
 }
 
 Content decode_apo(ContainerReader& reader, const Detail& detail, Report& report) {

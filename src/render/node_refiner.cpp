@@ -65,13 +65,9 @@ class NodeRefiner final : public Refiner {
 }  // namespace
 
 std::unique_ptr<Refiner> make_node_refiner(ContainerReader& reader,
-                                           NodeModel (*open)(ContainerReader&, Report&),
+                                           NodeModel (*open)(ContainerReader&),
                                            const Style& style) {
-  Report unheard;
-  NodeModel nodes = open(reader, unheard);
-  nodes.payloads.resize(nodes.chunks.size());
-  return std::make_unique<NodeRefiner>(Model{{}, 0, reader.header().source, std::move(nodes)},
-                                       style);
+  return std::make_unique<NodeRefiner>(Model{{}, 0, reader.header().source, open(reader)}, style);
 }
 
 }  // namespace aqp

@@ -35,7 +35,6 @@ std::unique_ptr<Refiner> make_patch_refiner(ContainerReader& reader, const Style
 std::unique_ptr<Refiner> make_level_refiner(ContainerReader& reader, const Style& style);
 std::unique_ptr<Refiner> make_octree_refiner(ContainerReader& reader, const Style& style);
 std::unique_ptr<Refiner> make_node_refiner(ContainerReader& reader,
-                                           NodeModel (*open)(ContainerReader&, Report&),
-                                           const Style& style);
+                                           NodeModel (*open)(ContainerReader&), const Style& style);
 
 }  // namespace aqp

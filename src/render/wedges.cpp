@@ -52,13 +52,7 @@ class Splitter {
     if (shade_ == Shade::patches && mesh_.parameterization) {
       return domain_patch_color(*mesh_.parameterization, vertex);
     }
-    if (!shows_color_) return plain_color(shade_);
-    const Rgba own = !mesh_.colors.empty()            ? mesh_.colors[vertex]
-                     : !mesh_.triangle_colors.empty() ? mesh_.triangle_colors[triangle]
-                                                      : Rgba(UINT8_MAX);
-    if (mesh_.triangle_materials.empty() || mesh_.triangle_materials[triangle] == none) return own;
-    const vec4 tint = mesh_.materials[mesh_.triangle_materials[triangle]].color;
-    return {vec4(own) * glm::clamp(tint, 0.0f, 1.0f) + 0.5f};
+    return shows_color_ ? corner_color(mesh_, triangle, vertex) : plain_color(shade_);
   }
 
   const Mesh& mesh_;

@@ -308,8 +308,7 @@ NodeModel open_container(const Container& container) {
   const Bytes file = to_bytes(container);
   MemorySource source(file);
   ContainerReader reader(source, false);
-  Report report;
-  return open(reader, report);
+  return open(reader);
 }
 
 TEST_CASE("the index rounds spheres and errors outward, and only a little") {
