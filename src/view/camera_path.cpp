@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/encoding.h"
 #include "io/text.h"
 
 namespace aqp {
@@ -41,7 +42,8 @@ Shot shot_from(const std::vector<double>& n, const LineReader& lines) {
 
 std::vector<Shot> read_camera_path(Source& source) {
   std::vector<Shot> shots;
-  LineReader lines(source);
+  Utf8Text text(source);
+  LineReader lines(text.source());
   for (std::string_view line; lines.next_filled(line, '#');) {
     shots.push_back(shot_from(numbers_in(std::string(line), lines), lines));
   }
