@@ -1,5 +1,6 @@
 #include "api/access.h"
 
+#include "base/allowance.h"
 #include "base/parallel.h"
 #include "base/version.h"
 
@@ -41,6 +42,10 @@ std::string version() {
 
 void set_threads(unsigned count) {
   set_thread_count(count);
+}
+
+void set_max_memory(uint64_t bytes) {
+  max_memory = bytes;
 }
 
 }  // namespace aqp::v1

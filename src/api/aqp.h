@@ -22,6 +22,10 @@ std::string version();
 // it. Unlike the other functions, it must not run while another thread is in the library.
 void set_threads(unsigned count);
 
+// What an input may ask for beyond what its size bears out, in bytes; by default 1 GiB. It is the
+// tools' --max-memory, and holds for all later calls. One that asks for more is Error::Kind::limit.
+void set_max_memory(std::uint64_t bytes);
+
 // what() is one line: the file if there is one, the place, the cause and the remedy.
 class Error : public std::runtime_error {
  public:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/allowance.h"
 #include "base/error.h"
 #include "base/parallel.h"
 
@@ -35,6 +36,9 @@ void Decoder::add(std::span<const Chunk> chunks) {
     parallel_for(
         count, [&](size_t i) { parts[i] = decode(chunks[i].label.part, chunks[i].payload); }, 1);
     for (size_t i = 0; i < count; ++i) refiner_.append(parts[i], chunks[i].payload.size());
+    constexpr uint64_t memory_for_a_texel = 32;  // with its cell
+    const Arrival& last = model().arrivals.back();
+    require_memory(memory_for_a_texel * last.end, last.bytes, "the octree");
     chunks = chunks.subspan(count);
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/allowance.h"
 #include "base/error.h"
 
 namespace aqp {
@@ -20,12 +21,31 @@ Root read_root(ContainerReader& reader) {
   return root;
 }
 
-TileSet::TileSet(ContainerReader& reader)
+TileSet::TileSet(ContainerReader& reader, bool is_own)
     : root_(read_root(reader)),
-      decoder_(root_.directory.method == Method::wavelet ? make_wavelet_decoder(root_)
-                                                         : make_png_decoder(root_)),
-      entries_(reader.index().size()) {
+      entries_(reader.index().size()),
+      bytes_(reader.index()[0].range().end),
+      is_own_(is_own) {
+  // A decoder makes room for every tile, so the index must bear them out first.
   list_tiles(reader.index());
+  check_cost();
+  decoder_ = root_.directory.method == Method::wavelet ? make_wavelet_decoder(root_)
+                                                       : make_png_decoder(root_);
+}
+
+// One tile of a level is enough for all patches to be made at that level.
+void TileSet::check_cost() const {
+  if (is_own_) return;
+  constexpr uint64_t geometry_sample = 72, map_sample = 40;  // at the peak, with all made from them
+  uint64_t memory = 0;
+  for (const Layer layer : all_layers) {
+    if (!root_.directory.has(layer)) continue;
+    const uint64_t side = samples_at(reached_[layer]) + 2;  // with its halo
+    memory += side * side * (layer == geometry_layer ? geometry_sample : map_sample);
+  }
+  const uint32_t patches = root_.directory.patch_count();
+  require_memory(memory * patches, bytes_,
+                 fmt::format("level {} of {} patches", std::ranges::max(reached_), patches));
 }
 
 // The index must list exactly the directory's tiles, in order, among any optional chunks.
@@ -76,13 +96,17 @@ std::vector<uint32_t> TileSet::chunks_for(const LayerLevels& ceiling,
 
 void TileSet::add(std::span<const ReadChunk> chunks) {
   const auto tile_of = [&](const ReadChunk& read) { return entries_[read.chunk]->tile; };
+  // The finest level is refused before the work on those below it.
+  for (const ReadChunk& read : chunks) {
+    const Tile tile = tile_of(read);
+    reached_[tile.layer] = std::max(reached_[tile.layer], tile.level);
+    bytes_ += read.payload.size();
+  }
+  check_cost();
   while (!chunks.empty()) {
     const int level = tile_of(chunks[0]).level;
     size_t count = 0;
-    for (; count < chunks.size() && tile_of(chunks[count]).level == level; ++count) {
-      int& reached = reached_[tile_of(chunks[count]).layer];
-      reached = std::max(reached, level);
-    }
+    while (count < chunks.size() && tile_of(chunks[count]).level == level) ++count;
     parallel_for(
         count, [&](size_t i) { decoder_->add(tile_of(chunks[i]), chunks[i].payload); }, 1);
     chunks = chunks.subspan(count);

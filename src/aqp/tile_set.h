@@ -14,8 +14,9 @@ Root read_root(ContainerReader& reader);
 
 class TileSet {
  public:
-  // Reads the first chunk, and checks the index against it.
-  explicit TileSet(ContainerReader& reader);
+  // Reads the first chunk, and checks the index against it. An encoder that measures its own file
+  // is not held to base/allowance.h.
+  explicit TileSet(ContainerReader& reader, bool is_own = false);
   TileSet(const TileSet&) = delete;
   TileSet& operator=(const TileSet&) = delete;
 
@@ -41,11 +42,14 @@ class TileSet {
   };
 
   void list_tiles(std::span<const IndexEntry> index);
+  void check_cost() const;
 
   Root root_;
   std::unique_ptr<TileDecoder> decoder_;
   std::vector<std::optional<Entry>> entries_;  // for each chunk
   LayerLevels reached_{root_level, root_level, root_level};
+  uint64_t bytes_;  // of the file, that have been added
+  bool is_own_;
 };
 
 }  // namespace aqp

@@ -73,7 +73,7 @@ Mesh unpack_mesh(ContainerReader& reader, const UnpackOptions& options, Report& 
 }
 
 Mesh unpack_geometry(ContainerReader& reader) {
-  TileSet tiles(reader);
+  TileSet tiles(reader, /*is_own=*/true);
   const LayerLevels ceiling{finest_possible_level, 0, 0};
   Mesh whole = tiles.decoder().mesh(load(tiles, reader, ceiling), ColorsAs::vertices);
   whole.colors = {};

@@ -19,7 +19,7 @@ struct UnpackOptions {
 PatchModel unpack_patches(ContainerReader& reader, const UnpackOptions& options, Report& report);
 // Normals are given only if the file stores them.
 Mesh unpack_mesh(ContainerReader& reader, const UnpackOptions& options, Report& report);
-// The finest positions and triangles, relative to the origin, and nothing else.
+// For an encoder, of its own file: the finest positions and triangles, relative to the origin.
 Mesh unpack_geometry(ContainerReader& reader);
 
 }  // namespace aqp

@@ -19,6 +19,8 @@ Value& entry(Report::Named<Value>& entries, std::string_view name) {
 
 void Report::add_warning(std::string message, bool is_loss) {
   if (is_loss && strict_) fail(Fault::unsuitable, "{} (an error under --strict)", message);
+  constexpr size_t most_warnings = 1000;  // a hostile file can earn one for every few bytes
+  if (warnings_.size() >= most_warnings) message = "further warnings are left out";
   if (std::find(warnings_.begin(), warnings_.end(), message) != warnings_.end()) return;
   on_warning(message);
   warnings_.push_back(std::move(message));

@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/allowance.h"
 #include "base/error.h"
 #include "bmt/codec/node.h"
+#include "image/extent.h"
 
 namespace aqp::bmt {
 namespace {
@@ -131,12 +133,29 @@ std::vector<uint32_t> find_chunks(const NodeGraph& graph, const ContainerHead& h
   return chunks;
 }
 
+// Any nodes may be fetched, and no others, so each has only its own bytes to bear it out.
+void check_cost(const NodeGraph& graph, const NodeFormat& format, const ContainerHead& head,
+                std::span<const uint32_t> chunks) {
+  const uint64_t for_a_primitive = 64 + 2 * sizeof(double) * format.scalars.size();
+  uint64_t for_a_node = 0, total = 0;
+  for (const ScalarFormat& scalar : format.scalars) for_a_node += scalar.name.size();
+  for (size_t n = 0; n < chunks.size(); ++n) {
+    total += excess(for_a_node + for_a_primitive * graph.nodes[n].primitives(),
+                    head.index[chunks[n]].size);
+  }
+  require_memory(total, 0, "the nodes");
+}
+
 class Decoder final : public NodeDecoder {
  public:
   explicit Decoder(NodeFormat format) : format_(std::move(format)) {}
 
   Piece decode(const NodeGraph& graph, uint32_t node, ByteSpan payload) const override {
-    return codec::decode_node(payload, graph.nodes[node].patches, format_);
+    Piece piece = codec::decode_node(payload, graph.nodes[node].patches, format_);
+    uint64_t pixels = 0;
+    for (const Texture& texture : piece.mesh.textures) pixels += decoded_size(texture.file);
+    require_share(pixels, payload.size(), graph.nodes.size(), "the textures");
+    return piece;
   }
 
  private:
@@ -175,6 +194,7 @@ Bytes encode_index(const NodeGraph& graph, const NodeFormat& format) {
 NodeModel open(ContainerReader& reader) {
   auto [format, graph] = read_index(reader);
   std::vector<uint32_t> chunks = find_chunks(graph, reader.head());
+  check_cost(graph, format, reader.head(), chunks);
   std::vector<Bytes> payloads(chunks.size());
   return {std::move(graph), std::make_shared<Decoder>(std::move(format)), std::move(chunks),
           std::move(payloads)};

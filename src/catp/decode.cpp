@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/allowance.h"
 #include "base/error.h"
 
 namespace aqp::catp {
@@ -150,6 +151,13 @@ NodeModel open(ContainerReader& reader) {
   const Grid places = grid_of_places(reader.header().source);
   if (!fits_floats(places)) fail_damaged("the box is too large");
   NodeGraph graph = graph_of(index, places);
+  constexpr uint64_t memory_for_a_triangle = 256;  // while its node is decoded
+  uint64_t total = 0;
+  for (size_t n = 0; n < chunks.size(); ++n) {
+    total +=
+        excess(memory_for_a_triangle * graph.nodes[n].primitives(), reader.index()[chunks[n]].size);
+  }
+  require_memory(total, 0, "the nodes");
   std::vector<Bytes> payloads(chunks.size());
   return {std::move(graph), std::make_shared<Decoder>(std::move(index), places), std::move(chunks),
           std::move(payloads)};

@@ -104,6 +104,8 @@ std::vector<Curve> read_curves(Source& source, const std::string& name) {
   Utf8Text text(source);
   LineReader lines(text.source());
   const Columns columns = find_header(lines);
+  constexpr size_t most = 1000;  // each row costs a pass over both
+  if (columns.count > most) lines.fail(Fault::limit, "over {} columns; remove some", most);
   std::vector<Curve> curves;
   for (std::string_view line; lines.next_filled(line);) {
     std::vector<std::string> cells = split(line, columns.separator);
@@ -119,6 +121,7 @@ std::vector<Curve> read_curves(Source& source, const std::string& name) {
     auto curve =
         std::find_if(curves.begin(), curves.end(), [&](const Curve& c) { return c.name == codec; });
     if (curve == curves.end()) curve = curves.insert(curve, {codec, {}});
+    if (curves.size() > most) lines.fail(Fault::limit, "over {} codecs; split the table", most);
     curve->points.push_back(read_point(cells, columns, lines));
   }
   if (curves.empty())

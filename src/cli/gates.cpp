@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "base/xml.h"
-#include "io/encoding.h"
+#include "cli/baseline.h"
 
 namespace aqp::cli {
 namespace {
@@ -95,8 +95,10 @@ void check_baseline(const Json& baseline, const Json& figures, double tolerance,
   const size_t before = verdicts.size();
   for (const Measure& measure : measures) {
     const std::string name = measure.name;
-    if (!figures.contains(name) || !baseline.contains(name) || !baseline[name].is_number())
-      continue;
+    if (!figures.contains(name) || !baseline.contains(name) || baseline[name].is_null()) continue;
+    if (!baseline[name].is_number()) {
+      fail(Fault::usage, "the baseline's {} is not a number; make another with --json", name);
+    }
     if (name == "bpv" || (name == "psnr" && of_models)) continue;  // they repeat bytes and rms
     const double old = baseline[name];
     const Json& now =
@@ -155,13 +157,7 @@ void Gates::prepare() {
   junit_ = tool_.extra_output(junit_path_);
   if (baseline_path_.empty()) return;
   const auto file = tool_.open(baseline_path_);
-  blaming(file->name(), [&] {
-    Utf8Text text(*file);  // PowerShell redirects as UTF-16
-    baseline_ =
-        Json::parse(as_text(text.source().take_rest()), nullptr, /*allow_exceptions=*/false);
-    if (!baseline_.is_object())
-      fail(Fault::corrupt, "not a JSON object; make the baseline with --json");
-  });
+  baseline_ = blaming(file->name(), [&] { return read_baseline(*file); });
 }
 
 bool Gates::watches_size() const {

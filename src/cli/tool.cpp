@@ -1,13 +1,16 @@
 #include "cli/tool.h"
 
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 
+#include "base/allowance.h"
 #include "base/parallel.h"
 #include "cli/heap.h"
 #include "cli/stats.h"
 #include "cli/terminal.h"
 #include "io/file_source.h"
+#include "io/text.h"
 
 namespace aqp::cli {
 namespace {
@@ -30,6 +33,21 @@ void handle_signals() {
   std::signal(SIGXFSZ, SIG_IGN);           // the write then fails, as on a full disk
 }
 
+// Mebibytes, as --memory has them, unless a unit follows: 512, 512M, 8G, 8GiB.
+uint64_t parse_memory(std::string_view text) {
+  const size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
+  const std::string unit = lower_case(trim(text.substr(digits)));
+  int shift = 20;
+  for (const std::string letter : {"m", "g", "t"}) {
+    if (unit.empty() || unit == letter || unit == letter + "b" || unit == letter + "ib") {
+      return static_cast<uint64_t>(std::ldexp(
+          parse_number(text.substr(0, digits), 0.0, std::ldexp(1.0, 50 - shift)), shift));
+    }
+    shift += 10;
+  }
+  fail(Fault::usage, "'{}' is not a size such as 4096, 4096M or 4G", text);
+}
+
 }  // namespace
 
 Tool::Tool(const std::string& name, const std::string& summary, const std::string& example,
@@ -48,6 +66,8 @@ int Tool::run(int argc, const char* const* argv, const std::function<void()>& wo
   options_.flag("-q,--quiet", "print no warnings and no progress", quiet_);
   options_.flag("-v,--verbose", "say what is being done", verbose_);
   options_.flag("--strict", "fail instead of dropping or guessing anything", strict_);
+  options_.custom("--max-memory MIB", "what a small input may ask for (default 1024)",
+                  [](const std::string& text) { max_memory = parse_memory(text); });
   options_.text("--stats FILE", "write counts, times and peak memory as JSON", stats_path_);
   handle_signals();
   prepare_heap();

@@ -1,3 +1,4 @@
+#include "base/allowance.h"
 #include "base/error.h"
 #include "geometry/small_mesh_front.h"
 
@@ -17,6 +18,8 @@ uint32_t decode_tip(RangeDecoder& decoder, Front& front) {
 
 SmallMesh read_small_mesh(ByteReader& in, Borders borders, uint32_t most_faces) {
   const uint32_t face_count = in.varint_at_most(most_faces, "the count of faces");
+  constexpr uint64_t memory_for_a_face = 256;
+  require_memory(memory_for_a_face * face_count, in.remaining(), "the base mesh");
   SmallMesh mesh;
   mesh.resolution = in.varint_at_most(finest_small_resolution, "the base mesh's resolution");
   if (mesh.resolution == 0) fail_damaged("the base mesh has no grid");

@@ -2,7 +2,9 @@
 
 #include <numeric>
 
+#include "base/allowance.h"
 #include "base/limits.h"
+#include "image/extent.h"
 #include "image/jpeg_session.h"
 #include "image/png.h"
 
@@ -29,6 +31,7 @@ class JpegReader final : public RowReader {
     bool has_many_scans = false;
     session_.run([&] {
       jpeg_create_decompress(&jpeg_);
+      jpeg_.progress = &monitor_;
       jpeg_mem_src(&jpeg_, file.data(), file.size());
       jpeg_read_header(&jpeg_, TRUE);
       has_many_scans = jpeg_has_multiple_scans(&jpeg_) != FALSE;
@@ -60,6 +63,13 @@ class JpegReader final : public RowReader {
   }
 
  private:
+  // A few bytes can order a pass over all of a progressive image. Encoders write about ten.
+  static void count_scans(j_common_ptr jpeg) {
+    constexpr int most_scans = 100;
+    const int scan = reinterpret_cast<j_decompress_ptr>(jpeg)->input_scan_number;
+    if (scan > most_scans) ERREXIT1(jpeg, JERR_BAD_SCAN_SCRIPT, scan);
+  }
+
   void check_header(uint64_t file_size) const {
     const uint32_t columns = jpeg_.image_width;
     const uint32_t rows = jpeg_.image_height;
@@ -76,6 +86,7 @@ class JpegReader final : public RowReader {
     }
   }
 
+  jpeg_progress_mgr monitor_{count_scans, 0, 0, 0, 0};
   JpegSession<jpeg_decompress_struct> session_;
   jpeg_decompress_struct& jpeg_ = session_.jpeg;
 };
@@ -97,9 +108,15 @@ Image to_rgba(Image image) {
 }
 
 std::unique_ptr<RowReader> open_image(ByteSpan file) {
-  if (is_png(file)) return open_png(file, limits::image_side);
-  if (is_jpeg(file)) return std::make_unique<JpegReader>(file);
-  fail(Fault::unsupported, "the image is neither PNG nor JPEG; convert it to one of them");
+  if (!is_png(file) && !is_jpeg(file)) {
+    fail(Fault::unsupported, "the image is neither PNG nor JPEG; convert it to one of them");
+  }
+  std::unique_ptr<RowReader> reader =
+      is_png(file) ? open_png(file, limits::image_side) : std::make_unique<JpegReader>(file);
+  // With the file's channels, and again as RGBA.
+  require_memory(2 * decoded_size(file) + reader->held_bytes, file.size(),
+                 fmt::format("an image of {} by {}", reader->width, reader->height));
+  return reader;
 }
 
 Image decode_rgba(ByteSpan file) {

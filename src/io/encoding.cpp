@@ -40,6 +40,8 @@ class WideSource final : public Source {
  public:
   WideSource(Source& raw, const WideForm& form) : Source(raw.name()), raw_(raw), form_(form) {}
 
+  uint64_t stored_bytes() const override { return raw_.stored_bytes(); }
+
  private:
   uint32_t take_unit() {
     const ByteSpan bytes = raw_.peek(form_.width);

@@ -10,7 +10,9 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "base/allowance.h"
 #include "base/error.h"
+#include "container/container.h"
 #include "io/remote_source.h"
 #include "io/wires.h"
 
@@ -103,12 +105,28 @@ class GzipSource final : public Source {
              packed_->position(), stream_.msg ? stream_.msg : "no reason given");
       }
     }
-    return room - stream_.avail_out;
+    const ByteSpan inflated = into.first(room - stream_.avail_out);
+    check_growth(inflated);
+    return inflated.size();
+  }
+
+  // A reader holds up to about 16 bytes for each that it is given. A decoder is allowed far more,
+  // so gzip must not multiply its bytes; and it has no need to, as they are compressed already.
+  void check_growth(ByteSpan inflated) {
+    for (size_t i = 0; i < inflated.size() && inflated_ + i < container_magic.size(); ++i) {
+      holds_container_ &= inflated[i] == container_magic[inflated_ + i];
+    }
+    inflated_ += inflated.size();
+    const uint64_t stored = stored_bytes(), gain = inflated_ - std::min(inflated_, 2 * stored);
+    require_memory(holds_container_ ? 4 * memory_for_a_byte * gain : 16 * inflated_, stored,
+                   "undoing its gzip");
   }
 
   std::unique_ptr<Source> packed_;
   z_stream stream_{};
   bool in_member_ = true;
+  uint64_t inflated_ = 0;
+  bool holds_container_ = true;  // as far as can be told yet
 };
 
 }  // namespace

@@ -5,14 +5,15 @@
 
 namespace aqp::gltf {
 
-// `settings` is the EXT_meshopt_compression object of a buffer view.
-Bytes decode_meshopt(const Node& settings, ByteSpan packed);
+// Both claim their memory from `document`. `settings` is the EXT_meshopt_compression object of a
+// buffer view.
+Bytes decode_meshopt(const Node& settings, ByteSpan packed, Document& document);
 
 struct DracoMesh {
   Numbers indices;
   std::map<uint64_t, Numbers> attributes;  // by the ids that KHR_draco_mesh_compression lists
 };
 
-DracoMesh decode_draco(ByteSpan packed);
+DracoMesh decode_draco(ByteSpan packed, Document& document);
 
 }  // namespace aqp::gltf

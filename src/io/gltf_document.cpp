@@ -55,8 +55,8 @@ std::string decode_percents(std::string_view text) {
 }
 
 NumberType number_type(const Node& component) {
-  const uint32_t code = component.get<uint32_t>();
-  if (code < i8 || code > f32) fail_broken(fmt::format("{} is no componentType", code));
+  const uint32_t code = to_index(component.get<double>(), none);
+  if (code < i8 || code > f32) fail_broken(fmt::format("{} is no componentType", component.dump()));
   return static_cast<NumberType>(code - i8);  // the two are in the same order
 }
 
@@ -112,10 +112,15 @@ std::string file_in_uri(std::string_view uri) {
   return uri.starts_with("data:") ? "" : decode_percents(uri);
 }
 
-Document::Document(Source& source, std::string folder) : folder_(std::move(folder)) {
+Document::Document(Source& source, std::string folder, Ledger& ledger)
+    : folder_(std::move(folder)), ledger_(ledger) {
   const ByteSpan file = source.take_rest();
   bytes_read_ = file.size();
-  root_ = parse(as_text(file).starts_with("glTF") ? split_glb(file) : as_text(file));
+  const std::string_view text = as_text(file).starts_with("glTF") ? split_glb(file) : as_text(file);
+  constexpr uint64_t memory_for_a_value = 96;
+  const auto starts_value = [](char c) { return c == ',' || c == '[' || c == '{'; };
+  claim(memory_for_a_value * static_cast<uint64_t>(std::ranges::count_if(text, starts_value)));
+  root_ = parse(text);
   if (!root_.contains("asset") && !root_.contains("meshes")) {
     fail(Fault::unsupported, "this is JSON, but not glTF; give a model");
   }
@@ -151,7 +156,7 @@ const Node& Document::item(const char* array, const Node& index) const {
   return items[static_cast<size_t>(number)];
 }
 
-std::optional<Bytes> Document::fetch(const std::string& uri) const {
+std::optional<Bytes> Document::fetch(const std::string& uri) {
   if (uri.starts_with("data:")) {
     const size_t start = uri.find(',') + 1;
     const std::string_view data = std::string_view(uri).substr(start);
@@ -162,7 +167,7 @@ std::optional<Bytes> Document::fetch(const std::string& uri) const {
   auto path = find_side_file(folder_, file_in_uri(uri));
   if (!path) path = find_side_file(folder_, uri);  // not every exporter escapes
   if (!path) return {};
-  return read_file(*path);
+  return ledger_.read_side_file(*path);
 }
 
 ByteSpan Document::buffer(const Node& index) {
@@ -195,8 +200,9 @@ ByteSpan Document::view(const Node& index) {
   const Node& view = item("bufferViews", index);
   const Node& packed = extension(view, "EXT_meshopt_compression");
   if (packed.is_null()) return range(view);
-  if (!decoded_views_.contains(index))
-    decoded_views_[index] = decode_meshopt(packed, range(packed));
+  if (!decoded_views_.contains(index)) {
+    decoded_views_[index] = decode_meshopt(packed, range(packed), *this);
+  }
   return decoded_views_[index];
 }
 
@@ -213,6 +219,7 @@ void Document::load(const Node& place, const Node& component, size_t count, bool
   if (count != 0 && offset + (count - 1) * stride + size > bytes.size()) {
     fail_broken(fmt::format("an accessor runs past the end of /bufferViews/{}", index.dump()));
   }
+  claim(sizeof(double) * count * numbers.width);
   numbers.values.resize(count * numbers.width);
   with_number_type(type, [&]<class T>(T) {
     for (size_t i = 0; i < count; ++i) {
@@ -240,6 +247,7 @@ Numbers Document::accessor(const Node& index) {
   if (accessor.contains("bufferView")) {
     load(accessor, component, count, true, numbers);
   } else if (count <= bytes_read_) {
+    claim(sizeof(double) * count * numbers.width);
     numbers.values.resize(count * numbers.width);
   } else {
     fail_broken(fmt::format("/accessors/{} has a count, but no data", index.dump()));

@@ -9,6 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/source.h"
+#include "io/ledger.h"
 
 namespace aqp::gltf {
 
@@ -30,8 +31,12 @@ struct Numbers {
 
 class Document {
  public:
-  // `source` must outlive this. Side files are read from `folder` once they are needed.
-  Document(Source& source, std::string folder);
+  // `source` and `ledger` must outlive this. Side files are read from `folder` once they are
+  // needed.
+  Document(Source& source, std::string folder, Ledger& ledger);
+
+  // A scene may use the same bytes any number of times, so each use is counted.
+  void claim(uint64_t memory) { ledger_.claim(memory, "the glTF scene"); }
 
   const Node& root() const { return root_; }
   // An entry of one of the root's arrays, such as "meshes".
@@ -40,7 +45,7 @@ class Document {
   Numbers accessor(const Node& index);
   ByteSpan view(const Node& index);
   // Of a data URI or a side file; nothing if the file is missing.
-  std::optional<Bytes> fetch(const std::string& uri) const;
+  std::optional<Bytes> fetch(const std::string& uri);
 
  private:
   std::string_view split_glb(ByteSpan file);
@@ -50,6 +55,7 @@ class Document {
             Numbers& numbers);
 
   std::string folder_;
+  Ledger& ledger_;
   Node root_;
   ByteSpan binary_chunk_;
   uint64_t bytes_read_ = 0;

@@ -20,6 +20,9 @@
 namespace aqp::gltf {
 namespace {
 
+// For Document::claim(). The first is time: to look up a primitive or an attribute in the JSON.
+constexpr uint64_t cost_of_a_name = 512, memory_for_a_vertex = 32, memory_for_a_corner = 16;
+
 template <int size>
 glm::vec<size, double> vector_or(const Node& array, glm::vec<size, double> values) {
   for (int k = 0; k < size && !array.is_null(); ++k) values[k] = array.at(static_cast<size_t>(k));
@@ -57,7 +60,7 @@ struct Look {
 class Primitive {
  public:
   Primitive(Document& document, const Node& json) : document_(document), json_(json) {
-    if (!draco_.is_null()) decoded_ = decode_draco(document.view(member(draco_, "bufferView")));
+    if (is_draco()) decoded_ = decode_draco(document.view(member(draco_, "bufferView")), document);
   }
 
   // Empty if it is absent.
@@ -106,7 +109,9 @@ class Primitive {
 class SceneReader {
  public:
   SceneReader(Source& source, const ReadOptions& options, Report& report)
-      : document_(source, options.base), report_(report), builder_(options.paging) {}
+      : report_(report),
+        builder_(source, options.paging),
+        document_(source, options.base, builder_.ledger) {}
 
   PagedMesh read() && {
     check_extensions();
@@ -190,10 +195,12 @@ class SceneReader {
     std::map<std::map<std::string, double>, Vertices> shared;
     for (const Node& json : member(mesh, "primitives")) {
       const Node& attributes = member(json, "attributes");
+      document_.claim(cost_of_a_name);
       if (!attributes.contains("POSITION")) continue;
       const Look& look = look_of(member(json, "material"));
       const std::string uv_name = fmt::format("TEXCOORD_{}", look.uv_set);
       for (const auto& [name, accessor] : attributes.items()) {
+        document_.claim(cost_of_a_name + name.size());
         if (name == "POSITION" || name == "NORMAL" || name == "COLOR_0" || name == uv_name)
           continue;
         dropped_.insert(quote(name));
@@ -228,6 +235,7 @@ class SceneReader {
     if (vertices.first + vertices.count > limits::vertices) {
       fail(Fault::limit, "more than {} vertices; export a part of the scene", limits::vertices);
     }
+    document_.claim(memory_for_a_vertex * vertices.count);
     for (size_t v = 0; v < vertices.count; ++v) {
       builder_.add_vertex(transform * glm::dvec4(element<3>(positions, v), 1));
     }
@@ -248,6 +256,7 @@ class SceneReader {
 
   void add_triangles(std::span<const double> corners, const Vertices& vertices, bool is_mirrored,
                      const Numbers& uvs, const Look& look) {
+    document_.claim(memory_for_a_corner * corners.size());
     if (corners.size() % 3 != 0) report_.loss("dropped indices that make no whole triangle");
     const size_t first = mesh_.triangles.size();
     for (size_t at = 0; at + 3 <= corners.size(); at += 3) {
@@ -346,15 +355,16 @@ class SceneReader {
     if (name.empty()) name = image.value("name", "texture");
     if (uri.empty()) {
       const ByteSpan file = document_.view(member(image, "bufferView"));
-      return add_texture(mesh_, name, Bytes(file.begin(), file.end()), report_);
+      document_.claim(file.size());
+      return add_texture(builder_, name, Bytes(file.begin(), file.end()), report_);
     }
-    return add_texture(mesh_, name, document_.fetch(uri), report_);
+    return add_texture(builder_, name, document_.fetch(uri), report_);
   }
 
-  Document document_;
-  const Node& root_ = document_.root();
   Report& report_;
   MeshBuilder builder_;
+  Document document_;
+  const Node& root_ = document_.root();
   PagedMesh& mesh_ = builder_.mesh;
   std::map<const Node*, Look> looks_;
   std::map<const Node*, uint32_t> textures_;

@@ -128,7 +128,7 @@ PagedMesh read_las(Source& source, const ReadOptions& options, Report& report) {
   }
   if (header.record_size > format.size) report.loss("dropped the points' waveforms or extra bytes");
 
-  MeshBuilder builder(options.paging);
+  MeshBuilder builder(source, options.paging);
   PagedMesh& mesh = builder.mesh;
   const std::vector<Field> fields = fields_of(header.format);
   for (const Field& field : fields) mesh.add_scalar(field.name, field.type);

@@ -182,7 +182,11 @@ void MeshBuilder::add_vertices(std::span<const vec3> positions) {
 
 void MeshBuilder::add_polygon(std::span<const uint32_t> corners, std::span<const vec2> uvs) {
   if (corners.size() < 3) ++short_faces_;
-  if (corners.size() > 3) polygons_.push_back({mesh.triangles.size(), corners.size()});
+  if (corners.size() > 3) {
+    constexpr uint64_t memory_for_a_corner = 128;  // of one byte, perhaps
+    ledger.claim(memory_for_a_corner * corners.size(), "the polygons");
+    polygons_.push_back({mesh.triangles.size(), corners.size()});
+  }
   if (!uvs.empty()) mesh.uvs.resize(mesh.triangles.size());
   for (size_t k = 2; k < corners.size(); ++k) {
     mesh.triangles.push_back({corners[0], corners[k - 1], corners[k]});
@@ -239,19 +243,23 @@ void MeshBuilder::settle_origin(Report& report) {
   }
 }
 
-void MeshBuilder::recut_concave_polygons() {
+void MeshBuilder::recut_concave_polygons(Report& report) {
   Lookup<vec3> position(mesh.positions, [&](const auto& ask) {
     for (const auto& [first, corners] : polygons_) visit_fan(mesh.triangles, first, corners, ask);
   });
+  constexpr uint64_t cost_of_a_test = 2;
+  auto tests_left = static_cast<int64_t>(ledger.left() / cost_of_a_test);
   std::vector<dvec3> outline;
   for (const auto& [first, corners] : polygons_) {
     outline.clear();
     visit_fan(mesh.triangles, first, corners, [&](uint32_t v) { outline.push_back(position(v)); });
     if (fan_covers(outline)) continue;
-    const std::vector<Triangle> ears = clip_ears(outline);
+    const std::vector<Triangle> ears = clip_ears(outline, tests_left);
     recut_fan(mesh.triangles, first, ears);
     if (!mesh.uvs.empty()) recut_fan(mesh.uvs, first, ears);
   }
+  if (tests_left >= 0) return;
+  report.loss("cut some polygons without heed to their shape, to save time; raise --max-memory");
 }
 
 PagedMesh MeshBuilder::finish(Report& report) && {
@@ -265,7 +273,7 @@ PagedMesh MeshBuilder::finish(Report& report) && {
   complete_arrays(mesh);
   if (!precise_.empty()) settle_origin(report);
   precise_.clear();
-  if (!polygons_.empty()) recut_concave_polygons();
+  if (!polygons_.empty()) recut_concave_polygons(report);
   drop_non_finite_vertices(mesh, report);
   clear_non_finite_attributes(mesh, report);
   if (mesh.positions.empty()) fail(Fault::unsuitable, "holds no points; export the model again");

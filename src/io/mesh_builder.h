@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/report.h"
+#include "io/ledger.h"
 #include "mesh/paged_mesh.h"
 
 namespace aqp {
@@ -42,8 +43,9 @@ class MeshBuilder {
   // A reader fills in all but the positions and triangles itself. An array that it leaves short is
   // completed with blanks: no normal, white, no material.
   PagedMesh mesh;
+  Ledger ledger;
 
-  explicit MeshBuilder(const Paging& paging) : mesh(paging) {}
+  MeshBuilder(const Source& source, const Paging& paging) : mesh(paging), ledger(source) {}
 
   // For counts that the size of the input bears out.
   void reserve_vertices(size_t count);
@@ -78,7 +80,7 @@ class MeshBuilder {
 
   void keep_precise(const dvec3& position);
   void settle_origin(Report& report);
-  void recut_concave_polygons();
+  void recut_concave_polygons(Report& report);
 
   PagedArray<dvec3> precise_{mesh.paging};  // every position, once one has come that no float holds
   PagedArray<Polygon> polygons_{mesh.paging};  // are fans until the positions are known

@@ -1,5 +1,6 @@
 // Wavefront OBJ: the polygons, with their materials. Curves and surfaces are not read.
 #include <charconv>
+#include <set>
 
 #include "io/decimals.h"
 #include "io/formats.h"
@@ -46,7 +47,7 @@ struct VertexNormal {
 class ObjReader {
  public:
   ObjReader(Source& source, const ReadOptions& options, Report& report)
-      : lines_(source), options_(options), report_(report), builder_(options.paging) {
+      : lines_(source), options_(options), report_(report), builder_(source, options.paging) {
     // About what a scan of this size has. What is not used is never touched, and costs nothing.
     const size_t vertices = std::min<uint64_t>(source.known_remaining() / 56, 1 << 25);
     builder_.reserve_vertices(vertices);
@@ -225,12 +226,14 @@ class ObjReader {
 
   // One name with spaces in it, or several without.
   void read_libraries(std::string_view names) {
+    constexpr uint64_t cost_of_a_search = 20'000;  // a name that is not there takes a listing
     const auto try_to_read = [&](std::string_view name) {
+      builder_.ledger.claim(cost_of_a_search, "looking for its material libraries");
       const auto path = find_side_file(options_.base, unquote(name));
-      if (path) read_mtl(*path, library_);
+      if (path && builder_.ledger.add_side_file(*path)) read_mtl(*path, library_);
       return path.has_value();
     };
-    if (names.empty() || try_to_read(names)) return;
+    if (names.empty() || !library_lines_.emplace(names).second || try_to_read(names)) return;
     bool found_all = true;
     for (std::string_view rest = names; !rest.empty();) found_all &= try_to_read(take_word(rest));
     if (found_all) return;
@@ -299,12 +302,17 @@ class ObjReader {
     if (mesh_.uvs.empty() && !uvs_.empty()) report_.loss("dropped UVs that no face names");
   }
 
-  const MtlMaterial* find_material(const std::string& name) const {
-    if (library_.contains(name)) return &library_.at(name);
-    for (const auto& [other, material] : library_) {
-      if (lower_case(other) == lower_case(name)) return &material;
+  // For each material of the mesh; null if the library has none of its name, in any letter case.
+  std::vector<const MtlMaterial*> find_materials() const {
+    std::map<std::string, const MtlMaterial*> by_lower_case;
+    for (const auto& [name, material] : library_)
+      by_lower_case.emplace(lower_case(name), &material);
+    std::vector<const MtlMaterial*> found(material_numbers_.size());
+    for (const auto& [name, number] : material_numbers_) {
+      found[number] =
+          library_.contains(name) ? &library_.at(name) : by_lower_case[lower_case(name)];
     }
-    return nullptr;
+    return found;
   }
 
   uint32_t texture_of(const MtlMaterial& material) {
@@ -314,7 +322,7 @@ class ObjReader {
     const auto [entry, is_new] = texture_numbers_.emplace(
         std::pair(by_library ? material.folder : options_.base, material.texture), none);
     const auto& [folder, name] = entry->first;
-    if (is_new) entry->second = load_texture(mesh_, folder, name, report_);
+    if (is_new) entry->second = load_texture(builder_, folder, name, report_);
     return entry->second;
   }
 
@@ -325,18 +333,15 @@ class ObjReader {
       builder_.set_material(0, 0);
     }
     mesh_.materials.resize(material_numbers_.size());
-    std::vector<const MtlMaterial*> sources(mesh_.materials.size());
-    for (const auto& [name, number] : material_numbers_) {
-      mesh_.materials[number].name = name;
-      sources[number] = find_material(name);
-    }
+    for (const auto& [name, number] : material_numbers_) mesh_.materials[number].name = name;
+    const std::vector<const MtlMaterial*> sources = find_materials();
     for (size_t m = 0; m < sources.size(); ++m) {
       Material& material = mesh_.materials[m];
       if (sources[m]) {
         material.color = sources[m]->color;
         material.texture = texture_of(*sources[m]);
         if (sources[m]->has_other_maps) report_.loss(other_maps_dropped);
-      } else if (!library_.empty() && !library_is_missing_ && !material.name.empty()) {
+      } else if (!library_lines_.empty() && !library_is_missing_ && !material.name.empty()) {
         report_.loss("the material {} is not in the library, so it is white", quote(material.name));
       }
     }
@@ -363,6 +368,7 @@ class ObjReader {
   uint64_t highest_line_ = 0;
 
   MaterialLibrary library_;
+  std::set<std::string> library_lines_;
   bool library_is_missing_ = false;
   std::map<std::string, uint32_t> material_numbers_;
   std::map<std::pair<std::string, std::string>, uint32_t> texture_numbers_;

@@ -10,7 +10,7 @@ namespace {
 class OffReader {
  public:
   OffReader(Source& source, const Paging& paging, Report& report)
-      : lines_(source), report_(report), builder_(paging) {}
+      : lines_(source), report_(report), builder_(source, paging) {}
 
   PagedMesh read() && {
     read_keyword();

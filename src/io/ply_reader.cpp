@@ -14,7 +14,10 @@ using namespace ply;
 class PlyReader {
  public:
   PlyReader(Source& source, const ReadOptions& options, Report& report)
-      : records_(source, report), options_(options), report_(report), builder_(options.paging) {}
+      : records_(source, report),
+        options_(options),
+        report_(report),
+        builder_(source, options.paging) {}
 
   PagedMesh read() && {
     for (const PlyElement& element : records_.header().elements) {
@@ -213,7 +216,10 @@ class PlyReader {
 
     builder_.reserve_triangles(records_.credible_count(element));
     size_t colored = mesh_.triangles.size();
-    if (colors) colors.pad(colored);
+    if (colors) {
+      builder_.ledger.claim(2 * sizeof(vec4) * colored, "its many elements of faces");
+      colors.pad(colored);
+    }
     const auto take = [&](const PlyRun& run) {
       if (is_bare) {
         if (run.columns[list].width == 3 && add_bare_triangles(run.gather(list, room))) return;
@@ -292,7 +298,6 @@ class PlyReader {
 
   template <class T>
   void read_first_column(const PlyElement& element, std::vector<T>& values) {
-    values.reserve(records_.credible_count(element));
     records_.read(element, [&](const PlyRun& run) {
       for (const double value : run.columns[0].values) {
         values.push_back(static_cast<T>(to_index(value, none)));
@@ -316,9 +321,9 @@ class PlyReader {
     for (const std::string_view name : comments_after("texturefile")) {
       if (numbers.size() < texture_sizes_.size()) {
         const ByteSpan file = embedded.take(texture_sizes_[numbers.size()]);
-        numbers.push_back(add_texture(mesh_, name, Bytes(file.begin(), file.end()), report_));
+        numbers.push_back(add_texture(builder_, name, Bytes(file.begin(), file.end()), report_));
       } else {
-        numbers.push_back(load_texture(mesh_, options_.base, name, report_));
+        numbers.push_back(load_texture(builder_, options_.base, name, report_));
       }
     }
     return numbers;

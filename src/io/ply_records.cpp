@@ -103,7 +103,11 @@ void PlyRecords::read_header() {
     } else if (keyword == "element") {
       header_.elements.push_back(parse_element(line, lines_));
     } else if (keyword == "property" && !header_.elements.empty()) {
-      header_.elements.back().properties.push_back(parse_property(line, lines_));
+      std::vector<PlyProperty>& properties = header_.elements.back().properties;
+      if (properties.size() == most_columns) {
+        lines_.fail(Fault::limit, "an element has over {} properties; export fewer", most_columns);
+      }
+      properties.push_back(parse_property(line, lines_));
     } else if (keyword == "comment") {
       header_.comments.emplace_back(trim(line));
     } else if (keyword == "end_header") {

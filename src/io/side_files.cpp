@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "image/extent.h"
 #include "io/file_source.h"
 #include "io/text.h"
 
@@ -49,6 +50,8 @@ std::string folder_of(const std::string& path) {
 std::optional<std::string> find_side_file(const std::string& folder, std::string_view name) {
   std::string tail(name);
   std::ranges::replace(tail, '\\', '/');
+  constexpr ptrdiff_t deepest = 32;  // the search takes the square of this
+  if (std::ranges::count(tail, '/') > deepest) tail = file_name_of(name);
   for (;;) {
     if (auto path = find_in_any_case(folder.empty() ? "." : folder, tail)) return path;
     const size_t slash = tail.find('/');
@@ -74,7 +77,7 @@ std::string_view image_extension(ByteSpan file) {
   return as_text(file).starts_with("\xff\xd8\xff") ? "jpg" : "";
 }
 
-uint32_t add_texture(PagedMesh& mesh, std::string_view name, std::optional<Bytes> file,
+uint32_t add_texture(MeshBuilder& builder, std::string_view name, std::optional<Bytes> file,
                      Report& report) {
   if (!file) {
     report.loss("the texture {} is missing; {}", quote(name), remedy::find_side_file);
@@ -84,14 +87,16 @@ uint32_t add_texture(PagedMesh& mesh, std::string_view name, std::optional<Bytes
     report.loss("dropped the texture {}, which is neither PNG nor JPEG; convert it", quote(name));
     return none;
   }
-  mesh.textures.push_back({std::string(file_name_of(name)), std::move(*file)});
-  return static_cast<uint32_t>(mesh.textures.size() - 1);
+  builder.ledger.claim(decoded_size(*file), "the textures");
+  builder.mesh.textures.push_back({std::string(file_name_of(name)), std::move(*file)});
+  return static_cast<uint32_t>(builder.mesh.textures.size() - 1);
 }
 
-uint32_t load_texture(PagedMesh& mesh, const std::string& folder, std::string_view name,
+uint32_t load_texture(MeshBuilder& builder, const std::string& folder, std::string_view name,
                       Report& report) {
   const auto path = find_side_file(folder, name);
-  return add_texture(mesh, name, path ? std::optional(read_file(*path)) : std::nullopt, report);
+  auto file = path ? std::optional(builder.ledger.read_side_file(*path)) : std::nullopt;
+  return add_texture(builder, name, std::move(file), report);
 }
 
 std::string safe_word(std::string_view name, std::string_view fallback) {

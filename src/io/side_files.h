@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "base/report.h"
+#include "io/mesh_builder.h"
 #include "io/output.h"
-#include "mesh/paged_mesh.h"
 
 namespace aqp {
 
@@ -24,9 +24,9 @@ Bytes read_file(const std::string& path);
 
 // Adds a texture to the mesh and returns its number. One that is missing or in another format is
 // reported as a loss, and gives `none`.
-uint32_t add_texture(PagedMesh& mesh, std::string_view name, std::optional<Bytes> file,
+uint32_t add_texture(MeshBuilder& builder, std::string_view name, std::optional<Bytes> file,
                      Report& report);
-uint32_t load_texture(PagedMesh& mesh, const std::string& folder, std::string_view name,
+uint32_t load_texture(MeshBuilder& builder, const std::string& folder, std::string_view name,
                       Report& report);
 
 inline constexpr char other_maps_dropped[] = "dropped the texture maps other than the colour's";

@@ -96,7 +96,7 @@ void read_text(Source& source, MeshBuilder& builder, Report& report) {
 }  // namespace
 
 PagedMesh read_stl(Source& source, const ReadOptions& options, Report& report) {
-  MeshBuilder builder(options.paging);
+  MeshBuilder builder(source, options.paging);
   const std::string_view head = as_text(source.peek(stl::header_size));
   // With --from, a binary file may be here that is too odd to be recognised.
   const bool count_is_binary = head.size() >= stl::header_size && head[stl::header_size - 1] == 0;

@@ -19,6 +19,9 @@ inline constexpr std::string_view export_again = "export the file again";
 inline constexpr std::string_view find_side_file = "put it beside the model, or use --base";
 }  // namespace remedy
 
+// Of a table, or of a PLY element. Some work on each row is for all of them, however short it is.
+inline constexpr size_t most_columns = 4096;
+
 // Control characters count as spaces: files end in NULs and in DOS's Ctrl-Z.
 constexpr bool is_space(char c) {
   return static_cast<unsigned char>(c) <= ' ';

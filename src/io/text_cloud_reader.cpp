@@ -80,7 +80,7 @@ class TextCloudReader {
         lines_(source),
         options_(options),
         report_(report),
-        builder_(options.paging) {}
+        builder_(source, options.paging) {}
 
   PagedMesh read() && {
     find_first_row();
@@ -243,22 +243,33 @@ class TextCloudReader {
                  column);
   }
 
-  bool is_text_column(size_t column) const {
-    return std::ranges::any_of(sample_, [&](const Line& line) {
+  // For each that is named, and one more.
+  std::vector<bool> find_text_columns() const {
+    std::vector<bool> has_text(names_.size() + 1);
+    for (const Line& line : sample_) {
+      if (is_remark(line.text)) continue;
       const Fields fields = split(line.text, separator_);
-      return column < fields.size() && is_text(fields[column]) && !is_remark(line.text);
-    });
+      for (size_t column = 0; column < std::min(fields.size(), has_text.size()); ++column) {
+        if (is_text(fields[column])) has_text[column] = true;
+      }
+    }
+    return has_text;
   }
 
   void assign_columns() {
-    if (is_text_column(names_.size())) names_.emplace_back();  // a remark that the first row lacks
+    if (names_.size() > most_columns) {
+      fail(Fault::limit, "line {}: over {} columns; put each point on a line of its own",
+           sample_[0].number, most_columns);
+    }
+    const std::vector<bool> has_text = find_text_columns();
+    if (has_text.back()) names_.emplace_back();  // a remark that the first row lacks
     for (size_t axis = 0; axis < 3; ++axis) {
       const auto found = std::ranges::find(names_, std::string(1, "xyz"[axis]));
       axis_columns_[axis] = static_cast<size_t>(found - names_.begin());
     }
     for (size_t column = 0; column < names_.size(); ++column) {
       if (std::ranges::count(axis_columns_, column) != 0 || names_[column] == skipped) continue;
-      if (is_text_column(column)) {
+      if (has_text[column]) {
         report_.loss("ignored column {}, which holds text", column + 1);
       } else {
         scalar_columns_.push_back(column);

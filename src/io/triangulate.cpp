@@ -17,8 +17,8 @@ dvec3 polygon_normal(std::span<const dvec3> outline) {
 
 class EarClipper {
  public:
-  explicit EarClipper(std::span<const dvec3> outline)
-      : outline_(outline), normal_(polygon_normal(outline)) {
+  EarClipper(std::span<const dvec3> outline, int64_t& tests_left)
+      : outline_(outline), normal_(polygon_normal(outline)), tests_left_(tests_left) {
     const auto count = static_cast<uint32_t>(outline.size());
     for (uint32_t k = 0; k < count; ++k) {
       previous_.push_back((k + count - 1) % count);
@@ -34,7 +34,7 @@ class EarClipper {
     uint32_t k = 0;
     for (size_t left = outline_.size(); left >= 3; --left) {
       // An outline that crosses itself may have no ear. Any corner then has to do.
-      for (size_t tried = 0; tried < left && tests_left_ > 0 && !is_ear(k); ++tried) k = next_[k];
+      for (size_t tried = 0; tried < left && tests_left_ >= 0 && !is_ear(k); ++tried) k = next_[k];
       const uint32_t before = previous_[k];
       const uint32_t after = next_[k];
       ears.push_back({before, k, after});
@@ -70,8 +70,7 @@ class EarClipper {
   dvec3 normal_;
   std::vector<uint32_t> previous_, next_;
   std::vector<uint32_t> reflex_;  // if any corner is inside a triangle, one of these is
-  // A few seconds: enough for 30,000 corners, where a tangle of as many could take hours.
-  int64_t tests_left_ = 2'000'000'000;
+  int64_t& tests_left_;
 };
 
 }  // namespace
@@ -84,8 +83,8 @@ bool fan_covers(std::span<const dvec3> outline) {
   return true;
 }
 
-std::vector<Triangle> clip_ears(std::span<const dvec3> outline) {
-  return EarClipper(outline).run();
+std::vector<Triangle> clip_ears(std::span<const dvec3> outline, int64_t& tests_left) {
+  return EarClipper(outline, tests_left).run();
 }
 
 }  // namespace aqp

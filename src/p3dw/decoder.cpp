@@ -1,5 +1,6 @@
 #include "p3dw/decoder.h"
 
+#include "base/allowance.h"
 #include "base/error.h"
 #include "p3dw/progression.h"
 #include "p3dw/swell.h"
@@ -46,6 +47,17 @@ struct Decoder::State {
   Progression progression{directory};
   Script script{};
   size_t next_level = 0;
+  uint64_t bytes = 0;
+  uint64_t walked_faces = 0;  // each level may pass over all, however little it adds
+
+  void check_cost(size_t payload_size) {
+    constexpr uint64_t for_an_element = 80, for_a_walk = 16;
+    const Level& level = directory.levels[next_level];
+    walked_faces += progression.edges().face_count();
+    require_memory(
+        for_an_element * (uint64_t{level.vertices} + level.triangles) + for_a_walk * walked_faces,
+        bytes += payload_size, "the next level");
+  }
 
   template <class Coder>
   void decode(Coder coder) {
@@ -83,6 +95,7 @@ void Decoder::reserve(size_t level, uint64_t bytes) {
 
 void Decoder::refine(ByteSpan payload) {
   AQP_ASSERT(state_->next_level < directory().levels.size());
+  state_->check_cost(payload.size());
   state_->progression.allow(items_in_a_byte * payload.size());
   const ByteSpan stream = ByteReader(payload).sized();
   if (directory().profile == Profile::plain) {

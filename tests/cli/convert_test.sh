@@ -175,6 +175,20 @@ test_a_parameterization_passes_through_and_is_checked() {
   refuses 'domain vertex' aqp-convert <(domain '0 0 0' '0 1 7')
 }
 
+test_max_memory_bounds_what_a_small_file_asks_for() {
+  local file=$root/tests/fuzz/costly/level-8.aqp needed
+  refuses 'level 8 of 6 patches .* raise --max-memory to [0-9]+ MiB' aqp-convert --max-memory 8 "$file"
+  needed=$(grep -oE '[0-9]+ MiB' err)
+  quietly aqp-convert --max-memory "$needed" "$file"
+  quietly aqp-convert --max-memory 0.5G "$file"
+  quietly aqp-unpack --max-memory 8M --level 6 "$file"
+  refuses 'max-memory' aqp-render --max-memory 8 --tolerance 0 "$file"
+  refuses 'not a size' aqp-convert --max-memory 8Q "$file"
+  file=$root/tests/golden/refuse/145-million-samples.aqp
+  refuses 'max-memory' aqp-convert "$file"
+  quietly aqp-unpack --level 3 "$file"
+}
+
 test_formats_are_chosen_and_overruled() {
   refuses 'cannot write .fbx' aqp-convert "$forms/clean.ply" -o box.fbx
   refuses 'cannot write .gltf' aqp-convert "$forms/clean.ply" -o box.gltf

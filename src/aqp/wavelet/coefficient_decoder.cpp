@@ -31,7 +31,8 @@ std::vector<ivec3> decode_corners(RangeDecoder& decoder, const PatchLayout& layo
   return corners;
 }
 
-std::vector<Coefficient> decode_tile(RangeDecoder& decoder, TileContext& context) {
+std::vector<Coefficient> decode_tile(RangeDecoder& decoder, TileContext& context,
+                                     const std::function<void(size_t)>& check) {
   std::vector<Coefficient> coefficients;
   context.for_each_block([&](const OwnedSamples& block) {
     if (!decoder.decode(context.block_is_used())) return false;
@@ -42,6 +43,7 @@ std::vector<Coefficient> decode_tile(RangeDecoder& decoder, TileContext& context
       context.record(sample, value);
       coefficients.push_back({context.patch(), sample, context.channel(), value});
     });
+    check(coefficients.size());
     return true;
   });
   return coefficients;

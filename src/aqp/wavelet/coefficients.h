@@ -1,6 +1,8 @@
 // The entropy coding of one layer's coefficients.
 #pragma once
 
+#include <functional>
+
 #include "aqp/wavelet/context.h"
 
 namespace aqp {
@@ -18,6 +20,9 @@ struct ExactCoefficient {
 // probabilities of the moment.
 std::vector<Coefficient> encode_tile(RangeEncoder& encoder, TileContext& context,
                                      const PatchGrid<ExactCoefficient>& exact);
-std::vector<Coefficient> decode_tile(RangeDecoder& decoder, TileContext& context);
+// After each block it calls check(count so far), which may throw: no bytes at all can spell
+// millions.
+std::vector<Coefficient> decode_tile(RangeDecoder& decoder, TileContext& context,
+                                     const std::function<void(size_t)>& check);
 
 }  // namespace aqp

@@ -1,6 +1,7 @@
 #include "aqp/pyramid.h"
 #include "aqp/tile_decoder.h"
 #include "aqp/wavelet/coefficients.h"
+#include "base/allowance.h"
 
 namespace aqp {
 namespace {
@@ -15,21 +16,26 @@ class LayerDecoder {
     quantizer_ = read_quantizer(layer, finest, in);
     for (int level = 1; level <= finest; ++level) {
       tiles_.emplace_back(root.directory.tiles(layer, level).size());
+      shares_ += all_layers.size() * tiles_.back().size();
     }
     RangeDecoder decoder(in.take_rest());
     corners_ = decode_corners(decoder, root.layout);
-    add(root.directory.tiles(layer, root_level)[0], decoder);
+    add(root.directory.tiles(layer, root_level)[0], decoder, root.layers[layer].size());
   }
 
-  void add(const Tile& tile, RangeDecoder& decoder) {
+  void add(const Tile& tile, RangeDecoder& decoder, size_t bytes) {
     const TileContext* parent = nullptr;
     if (tile.level > root_level) {
       const uint32_t number = tile.first_patch / root_.directory.patches_per_tile(tile.level - 1);
       parent = &tiles_[tile.level - 2][number].context.value();
     }
+    const auto check = [&](uint64_t count) {
+      constexpr uint64_t cost_of_a_coefficient = 128;
+      require_share(cost_of_a_coefficient * count, bytes, shares_, "the coefficients");
+    };
     Decoded& decoded = tiles_[tile.level - 1][tile.number];
     decoded.coefficients =
-        decode_tile(decoder, decoded.context.emplace(root_.layout, tile, parent));
+        decode_tile(decoder, decoded.context.emplace(root_.layout, tile, parent), check);
   }
 
   const FixedScale& scale() const { return scale_; }
@@ -62,6 +68,7 @@ class LayerDecoder {
   Quantizer quantizer_;
   std::vector<ivec3> corners_;
   std::vector<std::vector<Decoded>> tiles_;  // from level 1
+  uint64_t shares_ = 0;                      // of max_memory: about one for each tile of the file
 };
 
 class WaveletDecoder final : public TileDecoder {
@@ -74,7 +81,7 @@ class WaveletDecoder final : public TileDecoder {
 
   void add(const Tile& tile, ByteSpan payload) override {
     RangeDecoder decoder(payload);
-    layers_[tile.layer]->add(tile, decoder);
+    layers_[tile.layer]->add(tile, decoder, payload.size());
   }
 
   PatchModel patches(const LayerLevels& levels) const override {

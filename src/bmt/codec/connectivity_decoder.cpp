@@ -1,3 +1,4 @@
+#include "base/allowance.h"
 #include "bmt/codec/growth.h"
 
 namespace aqp::bmt::codec {
@@ -57,6 +58,9 @@ void join_wedges(Region& region) {
 Region decode_connectivity(ByteReader& reader, uint32_t triangle_count, Numbering numbering) {
   Region region{read_loops(reader, triangle_count), {}, {}};
   Script script;
+  // For each byte, a few microseconds' worth by default. Scans need a thousandth of that.
+  script.most_copied =
+      reader.remaining() * (std::clamp<uint64_t>(max_memory, default_max_memory, 1ull << 45) >> 15);
   script.inner_vertices = reader.varint_at_most(triangle_count, "the count of vertices");
   script.numbers = read_block(reader, 2 * number_size * triangle_count);
   const uint32_t by_valence = -reader.varint_at_most(1, "the flag for valences");

@@ -13,6 +13,8 @@ struct Script {
   Bytes symbols;  // and then no_symbol
   Bytes numbers;  // varints: the arguments of splits and merges
   uint32_t inner_vertices = 0;
+  // Splits and merges copy whole fronts, so a few bytes of them could take minutes.
+  uint64_t most_copied = UINT64_MAX;
 };
 
 class Growth {
@@ -22,7 +24,8 @@ class Growth {
       : region_(region),
         symbols_(script.symbols.data()),
         numbers_(script.numbers),
-        entries_(region.loops.vertices) {
+        entries_(region.loops.vertices),
+        copies_left_(script.most_copied) {
     const auto entry_count = static_cast<uint32_t>(entries_.size());
     if (numbering == Numbering::wedges) std::iota(entries_.begin(), entries_.end(), 0u);
     const uint32_t chain = numbering == Numbering::wedges ? entry_count : region.loops.vertex_count;
@@ -193,7 +196,15 @@ class Growth {
     return front;
   }
 
+  void count_copies(ptrdiff_t entries) {
+    if (static_cast<uint64_t>(entries) > copies_left_) {
+      fail(Fault::limit, "a node is too tangled for its size; if you trust it, raise --max-memory");
+    }
+    copies_left_ -= static_cast<uint64_t>(entries);
+  }
+
   void put_aside(const uint32_t* first, const uint32_t* last) {
+    count_copies(last - first);
     waiting_starts_.push_back(waiting_.size());
     waiting_.insert(waiting_.end(), first, last + 1);
   }
@@ -244,6 +255,7 @@ class Growth {
     front = merge(front, std::span(waiting_).subspan(*start, size), tip);
 
     const auto first = waiting_.begin() + static_cast<ptrdiff_t>(*start);
+    count_copies(waiting_.end() - first);
     waiting_.erase(first, first + static_cast<ptrdiff_t>(size));
     std::for_each(waiting_starts_.erase(start), waiting_starts_.end(),
                   [&](size_t& later) { later -= size; });
@@ -300,6 +312,7 @@ class Growth {
   const uint8_t* symbols_;
   ByteReader numbers_;
   std::vector<uint32_t> entries_;
+  uint64_t copies_left_;
   size_t loops_begun_ = 0, entries_begun_ = 0;
   uint32_t vertex_count_ = 0;
   Bytes faces_;  // for each vertex, its triangles so far, modulo 256

@@ -38,7 +38,8 @@ void read_materials(ByteReader& reader, Mesh& mesh) {
     // One less than zero is `none`.
     const Material material{std::string(as_text(reader.sized())), reader.get<vec4>(),
                             reader.varint_at_most(textures, "a material's texture") - 1};
-    if (!std::isfinite(squared_length(material.color))) fail_damaged("a material has no colour");
+    if (glm::clamp(material.color, 0.0f, 1.0f) != material.color)
+      fail_damaged("a material has no colour");
     mesh.materials.push_back(material);
   }
   const auto materials = static_cast<uint32_t>(mesh.materials.size());

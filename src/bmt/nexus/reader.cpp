@@ -1,13 +1,17 @@
 #include "bmt/nexus/reader.h"
 
+#include <map>
 #include <set>
 
+#include "base/allowance.h"
 #include "bmt/nexus/source_tag.h"
+#include "image/extent.h"
 
 namespace aqp::nexus {
 
 Reader::Reader(Source& source, bool partial, Report& report)
-    : report_(report),
+    : source_(source),
+      report_(report),
       index_(read_index(source)),
       file_(source, index_.file_size(), partial),
       decoder_(std::make_shared<PieceDecoder>(index_)) {
@@ -20,11 +24,27 @@ Reader::Reader(Source& source, bool partial, Report& report)
   }
 }
 
+// Bytes that were passed over bear out nothing: a server may only have claimed them.
+void Reader::claim(uint64_t memory, std::string_view what) {
+  require_memory(claimed_ += memory, std::min(bytes_read_, source_.stored_bytes()), what);
+}
+
+std::optional<Bytes> Reader::fetch_node(size_t node) {
+  const StoredNode& stored = index_.nodes[node];
+  std::optional<Bytes> payload = file_.read(stored.range);
+  if (!payload) return std::nullopt;
+  bytes_read_ += payload->size();
+  constexpr uint64_t memory_for_an_element = 48;
+  claim(memory_for_an_element * (stored.vertices + index_.graph.nodes[node].primitives()),
+        "the nodes");
+  return payload;
+}
+
 // Null after the last of those at the front.
 const Bytes* Reader::read_root() {
   const size_t n = roots_.size();
   if (n == index_.nodes.size() || !index_.graph.nodes[n].parents.empty()) return nullptr;
-  std::optional<Bytes> payload = file_.read(index_.nodes[n].range);
+  std::optional<Bytes> payload = fetch_node(n);
   if (!payload && n == 0) fail_cut_off_in_first("node", *cut_at(), index_.nodes[0].range.end);
   return payload ? &roots_.emplace_back(std::move(*payload)) : nullptr;
 }
@@ -67,23 +87,26 @@ void Reader::expect(std::span<const uint32_t> nodes) {
 }
 
 std::optional<Bytes> Reader::read_node(uint32_t node) {
-  return node < roots_.size() ? std::move(roots_[node]) : file_.read(index_.nodes[node].range);
+  return node < roots_.size() ? std::move(roots_[node]) : fetch_node(node);
 }
 
 void Reader::read_textures(std::span<const uint32_t> nodes) {
-  std::set<uint32_t> textures;
+  std::map<uint32_t, uint64_t> users;  // each of which gets a copy
   for (const uint32_t n : nodes) {
-    textures.insert(index_.nodes[n].textures.begin(), index_.nodes[n].textures.end());
+    const std::vector<uint32_t>& own = index_.nodes[n].textures;
+    for (const uint32_t texture : std::set(own.begin(), own.end())) ++users[texture];
   }
-  textures.erase(none);
-  for (const uint32_t texture : textures) file_.expect({&index_.textures[texture], 1});
-  for (const uint32_t texture : textures) {
+  users.erase(none);
+  for (const auto& [texture, count] : users) file_.expect({&index_.textures[texture], 1});
+  for (const auto& [texture, count] : users) {
     std::optional<Bytes> stored = file_.read(index_.textures[texture]);
     if (!stored) {
       report_.loss("dropped the textures, which come last and need {} bytes",
-                   index_.textures[*textures.rbegin()].end);
+                   index_.textures[users.rbegin()->first].end);
       return decoder_->drop_textures();
     }
+    bytes_read_ += stored->size();
+    claim(count * stored->size() + decoded_size(*stored), "the textures");
     decoder_->add_texture(texture, std::move(*stored));
   }
 }

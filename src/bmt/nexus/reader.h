@@ -35,8 +35,11 @@ class Reader {
 
  private:
   const Bytes* read_root();
+  std::optional<Bytes> fetch_node(size_t node);
+  void claim(uint64_t memory, std::string_view what);
   SourceInfo describe_source();
 
+  const Source& source_;
   Report& report_;
   Index index_;
   RangeReader file_;
@@ -44,6 +47,8 @@ class Reader {
   std::vector<Bytes> roots_;  // that have been read
   SourceInfo info_;
   double step_ = 0;
+  uint64_t bytes_read_ = 0;
+  uint64_t claimed_ = 0;
 };
 
 }  // namespace aqp::nexus
