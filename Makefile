@@ -5,6 +5,8 @@
 # make deb      pack the same as a Debian package, in build
 # make web      compile the viewer for browsers into build/web
 # make test-web try that in Chromium
+# make sanitize run the unit tests under ASan and UBSan
+# make fuzz     fuzz each reader for FUZZ_SECONDS (120), or only those in FUZZ="bmt ply"
 # make lint     check format, style, layers and shaders
 # make format   rewrite the sources in the project's format
 # make bench    measure the tools beside their peers, on the scans in CORPUS=DIR
@@ -150,5 +152,6 @@ clean:
 include cmd/packaging/packaging.mk
 include examples/web/web.mk
 include tests/bench/bench.mk
+include tests/fuzz/fuzz.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

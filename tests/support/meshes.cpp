@@ -49,7 +49,53 @@ bool same_map(const std::optional<Parameterization>& a, const std::optional<Para
          });
 }
 
+template <class Vector>
+bool are_finite(const std::vector<Vector>& values) {
+  const auto* const first = reinterpret_cast<const float*>(values.data());
+  return std::all_of(first, first + values.size() * sizeof(Vector) / sizeof(float),
+                     [](float value) { return std::isfinite(value); });
+}
+
+bool are_below(const std::vector<Triangle>& triangles, size_t count) {
+  return std::ranges::all_of(
+      triangles, [&](const Triangle& t) { return t[0] < count && t[1] < count && t[2] < count; });
+}
+
 }  // namespace
+
+std::string flaw(const Mesh& mesh) {
+  if (!are_finite(mesh.positions) ||
+      !std::isfinite(mesh.origin.x + mesh.origin.y + mesh.origin.z)) {
+    return "a position is not finite";
+  }
+  if (!are_finite(mesh.normals) || !are_finite(mesh.uvs)) return "a normal or a UV is not finite";
+  if (!are_below(mesh.triangles, mesh.positions.size())) return "a triangle's vertex is not there";
+  const auto fits = [](const auto& values, const auto& owners) {
+    return values.empty() || values.size() == owners.size();
+  };
+  if (!fits(mesh.normals, mesh.positions) || !fits(mesh.colors, mesh.positions) ||
+      !fits(mesh.uvs, mesh.triangles) || !fits(mesh.triangle_colors, mesh.triangles) ||
+      !fits(mesh.triangle_materials, mesh.triangles)) {
+    return "an attribute is not complete";
+  }
+  for (const Scalar& scalar : mesh.scalars) {
+    if (scalar.values.size() != mesh.positions.size()) return "a scalar is not complete";
+  }
+  for (const uint32_t material : mesh.triangle_materials) {
+    if (material != none && material >= mesh.materials.size()) return "a material is not there";
+  }
+  for (const auto& [name, color, texture] : mesh.materials) {
+    if (texture != none && texture >= mesh.textures.size()) return "a texture is not there";
+    if (glm::clamp(color, 0.0f, 1.0f) != color) return "a material's colour is out of range";
+  }
+  if (!mesh.parameterization) return "";
+  const auto& [faces, points] = *mesh.parameterization;
+  const auto is_outside = [count = faces.size()](const DomainPoint& p) { return p.face >= count; };
+  const bool is_whole =
+      points.size() == mesh.positions.size() && are_below(faces, 3 * faces.size());
+  return is_whole && std::ranges::none_of(points, is_outside) ? ""
+                                                              : "the parameterization is broken";
+}
 
 std::string difference(const Mesh& a, const Mesh& b) {
   const auto same_place = [&, reach = rounding * local_bounds(a).diagonal()](vec3 p, vec3 q) {
