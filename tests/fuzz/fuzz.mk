@@ -12,10 +12,11 @@ SANITIZE = $(CLANG) $(LANGUAGE) -I. -Itests -O1 -gline-tables-only -D_GLIBCXX_AS
 LINK_SANITIZED = $(CLANG) $(SANITIZERS) -fuse-ld=lld -Wl,--gc-sections,--as-needed
 
 sanitized = $(patsubst $(BUILD)/obj/%,$(SANITIZED)/%,$1)
-# No unit test runs cli, and no fuzz target runs the others.
-TESTED := $(call sanitized,$(call units,$(filter-out src/cli/%,$(SOURCES))))
-FUZZED := $(filter-out $(addprefix $(SANITIZED)/src/,%/build.bundle.o param% reconstruct% render%), \
-            $(TESTED)) \
+# Folders that see no bytes from a file, and would double the time. For all: make sanitize UNCHECKED=
+UNCHECKED ?= api cli param reconstruct render %/build
+CHECKED := $(call sanitized,$(filter-out $(UNCHECKED:%=$(BUILD)/obj/src/%.bundle.o), \
+             $(call units,$(SOURCES))))
+FUZZED := $(CHECKED) \
           $(call sanitized,$(call objects,src/cli/baseline.cpp src/cli/curve_csv.cpp \
             $(filter-out $(TESTS),$(wildcard tests/fuzz/*.cpp tests/fuzz/driver/*.cpp)) \
             tests/support/meshes.cpp))
@@ -35,9 +36,9 @@ $(SANITIZED)/%.o: %.cpp | check-clang
 	@echo "compile $< with sanitizers"
 	@$(SANITIZE) -c $< -o $@
 
-# The tests' own code is as `make test` built it. It comes last, so that of two copies of an inline
-# function the linker keeps the one with checks.
-$(BUILD)/sanitized-tests: $(TESTED) $(call units,$(TESTS)) $(SUPPORT) $(BUILD)/libaqp.a
+# The rest, and the tests' own code, is as `make test` built it. It comes last,
+# so that of two copies of an inline function the linker keeps the one with checks.
+$(BUILD)/sanitized-tests: $(CHECKED) $(call units,$(TESTS)) $(SUPPORT) $(BUILD)/libaqp.a
 	@echo "link    $@"
 	@$(LINK_SANITIZED) $^ $(LIBRARIES) -o $@
 
