@@ -89,7 +89,7 @@ TEST_CASE("every prefix of a golden file is refused, and that of a form may be a
         unnoticed.push_back(size);
       }
     }
-    CHECK(unnoticed == std::vector<size_t>());
+    CHECK_THAT(unnoticed, Catch::Equals(std::vector<size_t>()));
   }
 }
 
@@ -117,7 +117,7 @@ TEST_CASE("a changed byte is refused, or is in a chunk that the model does not n
       const Bytes changed = with_a_byte_changed(sample.bytes, random);
       if (sample.fault(changed)) continue;
       MemorySource first(sample.bytes), second(changed);
-      CHECK(test::difference(open_mesh(first, {}), open_mesh(second, {})) == "");
+      CHECK_THAT(test::difference(open_mesh(first, {}), open_mesh(second, {})), Catch::Equals(""));
     }
   }
 }

@@ -29,7 +29,7 @@ class ScriptedWire final : public Wire {
     std::string_view line;
     if (!lines_.next(line)) line = right;
     const auto field = [&] {
-      const std::string text(line.substr(0, line.find('|')));
+      std::string text(line.substr(0, line.find('|')));
       line.remove_prefix(std::min(text.size() + 1, line.size()));
       return text;
     };

@@ -48,7 +48,7 @@ TEST_CASE("each golden file decodes as it always has") {
       continue;
     }
     const Mesh mesh = open_strictly(path, detail);
-    CHECK(test::difference(mesh, open_strictly(result)) == "");
+    CHECK_THAT(test::difference(mesh, open_strictly(result)), Catch::Equals(""));
     if (mesh.parameterization) CHECK(param::measure_distortion(mesh).flipped_triangles == 0);
   }
   const std::vector<fs::path> all = test::samples_in(golden);

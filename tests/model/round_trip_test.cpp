@@ -63,7 +63,7 @@ TEST_CASE("each writer keeps all of a random soup that its format can hold") {
       Mesh kept = soup;
       if (format == "xyz") kept.triangles.clear();
       if (format == "stl") kept.normals.clear(), kept.colors.clear();
-      CHECK(test::difference(kept, written_and_read(soup, format)) == "");
+      CHECK_THAT(test::difference(kept, written_and_read(soup, format)), Catch::Equals(""));
     }
   }
 }
