@@ -6,11 +6,12 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { after, before, test } from "node:test";
+import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 
 import { chromium } from "playwright-core";
 
-const root = path.resolve(import.meta.dirname, "../..");
+const root = fileURLToPath(new URL("../..", import.meta.url));
 const build = process.env.BUILD ?? path.join(root, "build");
 const site = fs.mkdtempSync(path.join(os.tmpdir(), "aqp-web-"));
 const size = { width: 400, height: 360 };
