@@ -28,7 +28,7 @@ int main(int argc, char** argv) {
     if (coarse_path == "-" && tool.input_path() == "-") {
       fail(Fault::usage, "the two meshes cannot both be standard input; name a file for one");
     }
-    Output& output = tool.binary_output();
+    Output& output = tool.binary_output("apo");
     if (!coarse_path.empty()) build_options.coarse = to_mesh(input.read(coarse_path));
     Mesh source = to_mesh(input.read({.texture = true}));
     write_container(apo::build(std::move(source), build_options, tool.report()), output.sink());

@@ -9,6 +9,7 @@ int main(int argc, char** argv) {
   return tool.run(argc, argv, [&] {
     aqp::Detail detail;
     output.take_batches(detail);
+    detail.texture = output.prefers_texture();
     output.write(aqp::to_mesh(input.read(detail)));
   });
 }

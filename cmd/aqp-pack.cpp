@@ -34,7 +34,7 @@ int main(int argc, char** argv) {
       fail(Fault::usage, "--dxt belongs to --codec png; leave out one of them");
     }
     if (dxt) pack_options.method = Method::png_dxt;
-    Output& output = tool.binary_output();
+    Output& output = tool.binary_output("aqp");
     std::optional<Mesh> source;
     if (!source_path.empty()) source = to_mesh(input.read(source_path, {.texture = true}));
     const Container file = pack(input.read_mesh(), std::move(source), pack_options, tool.report());

@@ -34,7 +34,7 @@ int main(int argc, char** argv) {
     }
     const bool is_nxz = format.empty() ? name.ends_with(".nxz") : format == "nxz";
     if (is_nxz) nexus::check_options(encoding);
-    Output& output = tool.binary_output();
+    Output& output = tool.binary_output(is_nxz ? "nxz" : "bmt");
     FragmentedMesh model = input.read();
     const Workshop workshop = input.workshop();
     Report& report = tool.report();

@@ -12,7 +12,7 @@ int main(int argc, char** argv) {
   cli::LargeInput input(tool);
 
   return tool.run(argc, argv, [&] {
-    Output& output = tool.binary_output();
+    Output& output = tool.binary_output("catp");
     FragmentedMesh model = input.read();
     const Workshop workshop = input.workshop();
     write_container(catp::encode(std::move(model), options, workshop, tool.report()),

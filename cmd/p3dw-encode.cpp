@@ -27,7 +27,10 @@ int main(int argc, char** argv) {
   cli::ModelInput input(tool);
 
   return tool.run(argc, argv, [&] {
-    Output& output = tool.binary_output();
+    if (drops_normals && options.was_given("--normal-bits")) {
+      fail(Fault::usage, "--no-normals leaves none for --normal-bits; leave out one of them");
+    }
+    Output& output = tool.binary_output("p3dw");
     Output* order = tool.extra_output(order_path);
     Mesh mesh = input.read_mesh();
     if (encoding.profile == p3dw::Profile::plain && !mesh.normals.empty() && !drops_normals &&

@@ -3,12 +3,12 @@
 #
 #   ci-gate.sh [--record] SOURCES BUILT BASELINES
 #
-# Each BUILT/NAME.* is compared with the scan SOURCES/NAME or SOURCES/NAME.*, and must be within
-# MAX_RMS, MAX_BYTES and 2% of its figures in BASELINES. --record writes those figures: commit them.
-# JUnit reports and heatmaps go to the folder REPORTS. The status is 0, 1 if a gate failed, or 2 on
-# trouble.
+# Each BUILT/NAME.*, at any depth, is compared with the scan SOURCES/NAME or SOURCES/NAME.*. It must
+# be within MAX_RMS, MAX_BYTES and 2% of its figures in BASELINES. --record writes those figures:
+# commit them. JUnit reports and heatmaps go to the folder REPORTS. The status is 0, 1 if a gate
+# failed, or 2 on trouble.
 set -euo pipefail
-shopt -s nullglob
+shopt -s nullglob globstar
 : "${MAX_RMS:=3e-4}" "${MAX_BYTES:=1000000}" "${REPORTS:=reports}"
 
 trouble() {
@@ -23,13 +23,13 @@ if [ "${1:-}" = --record ]; then
 fi
 [ $# -eq 3 ] || trouble 'usage: ci-gate.sh [--record] SOURCES BUILT BASELINES'
 sources=$1 built=$2 baselines=$3
-models=("$built"/*.{aqp,bmt,p3dw,catp,apo,nxz,glb,ply})
+models=("$built"/**/*.{aqp,bmt,p3dw,catp,apo,nxz,glb,ply})
 [ ${#models[@]} -gt 0 ] || trouble "no models in $built"
-mkdir -p "$baselines" "$REPORTS"
 
 worst=0
 for model in "${models[@]}"; do
-  name=${model##*/}
+  name=${model#"$built"/}
+  mkdir -p "$(dirname "$baselines/$name")" "$(dirname "$REPORTS/$name")"
   scans=()
   for scan in "$sources/${name%.*}"{,.{ply,obj,off,stl,glb,gltf,xyz,las}}; do
     if [ -f "$scan" ]; then scans+=("$scan"); fi
@@ -40,6 +40,7 @@ for model in "${models[@]}"; do
   if $record; then
     options+=(--json -o "$baselines/$name.json")
   else
+    [ -e "$baselines/$name.json" ] || trouble "$name has no baseline; make it with --record"
     options+=(--baseline "$baselines/$name.json" --junit "$REPORTS/$name.xml")
     options+=(--heatmap "$REPORTS/$name.heatmap.ply")
   fi

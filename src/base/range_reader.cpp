@@ -15,8 +15,8 @@ void fail_cut_off_in_head(uint64_t at) {
 }
 
 void fail_cut_off_in_first(std::string_view what, uint64_t at, uint64_t needed) {
-  fail(Fault::cut_off, "byte {}: cut off in the first {}; even --partial needs {} bytes", at, what,
-       needed);
+  fail(Fault::cut_off, "byte {}: cut off in the first {}; even --partial needs at least {} bytes",
+       at, what, needed);
 }
 
 std::optional<Bytes> RangeReader::read(ByteRange range) {

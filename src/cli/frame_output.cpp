@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "cli/numbered.h"
 #include "image/png.h"
+#include "io/write_mesh.h"
 
 namespace aqp::cli {
 
@@ -17,6 +18,7 @@ void FrameOutput::prepare(bool is_sequence) {
   if (timings_path_ == tool_.output_path()) {
     fail(Fault::usage, "the timings would go where the picture does; change --timings or -o");
   }
+  require_extension(tool_.output_path(), "png");
   is_numbered_ = is_sequence && Output(tool_.output_path()).is_file();
   if (!is_numbered_) tool_.binary_output();
   if (!timings_path_.empty()) timings_.emplace(timings_path_);

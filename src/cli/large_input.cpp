@@ -10,7 +10,6 @@ namespace aqp::cli {
 namespace {
 
 constexpr uint64_t least_mebibytes = 64;
-constexpr uint64_t most_mebibytes = uint64_t{1} << 30;
 
 // Zero if unknown. The figure of getrusage() would include that of whoever started us.
 uint64_t peak_mebibytes() {
@@ -28,8 +27,12 @@ uint64_t peak_mebibytes() {
 }  // namespace
 
 LargeInput::LargeInput(Tool& tool) : tool_(tool), input_(tool) {
-  tool.options().number("--memory MIB", "use at most this much, and TMPDIR beyond (default 2048)",
-                        mebibytes_, least_mebibytes, most_mebibytes);
+  tool.options().custom("--memory MIB", "use at most this much, and TMPDIR beyond (default 2048)",
+                        [this](const std::string& text) {
+                          mebibytes_ = parse_memory(text) >> 20;
+                          if (mebibytes_ >= least_mebibytes) return;
+                          fail(Fault::usage, "'{}' is less than {} MiB", text, least_mebibytes);
+                        });
 }
 
 FragmentedMesh LargeInput::read() {

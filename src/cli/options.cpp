@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -8,6 +9,7 @@
 #include <fmt/format.h>
 
 #include "base/version.h"
+#include "io/text.h"
 
 namespace aqp::cli {
 
@@ -22,6 +24,20 @@ std::vector<double> parse_numbers(std::string_view text, char separator, size_t 
     text.remove_prefix(std::min(end + 1, text.size()));
   }
   return numbers;
+}
+
+uint64_t parse_memory(std::string_view text) {
+  const size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
+  const std::string unit = lower_case(trim(text.substr(digits)));
+  int shift = 20;
+  for (const std::string letter : {"m", "g", "t"}) {
+    if (unit.empty() || unit == letter || unit == letter + "b" || unit == letter + "ib") {
+      return static_cast<uint64_t>(std::ldexp(
+          parse_number(text.substr(0, digits), 0.0, std::ldexp(1.0, 50 - shift)), shift));
+    }
+    shift += 10;
+  }
+  fail(Fault::usage, "'{}' is not a size such as 4096, 4096M or 4G", text);
 }
 
 Options::Options(const std::string& name, const std::string& summary, const std::string& example)
@@ -90,6 +106,17 @@ std::optional<std::string> Options::parse(int argc, const char* const* argv) {
     return app_->help();
   } catch (const CLI::CallForVersion& request) {
     return fmt::format("{}\n", request.what());
+  } catch (const CLI::ExtrasError&) {
+    // An unknown option's value is taken for the input, and the input is then one too many.
+    const std::vector<std::string> extras = app_->remaining();
+    const auto is_option = [](const std::string& word) {
+      return word.starts_with('-') && word != "-" && word != "--";
+    };
+    if (const auto option = std::ranges::find_if(extras, is_option); option != extras.end()) {
+      fail(Fault::usage, "there is no option {}; see {} --help", *option, app_->get_name());
+    }
+    fail(Fault::usage, "'{}' is one file too many; an output goes after -o, as {} --help shows",
+         extras.back(), app_->get_name());
   } catch (const CLI::ParseError& error) {
     fail(Fault::usage, "{}; see {} --help", error.what(), app_->get_name());
   }

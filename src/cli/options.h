@@ -35,6 +35,8 @@ T parse_number(std::string_view text, T least, T most) {
 
 // Exactly `count` finite numbers between `separator`s, such as "1,2,3", or Fault::usage.
 std::vector<double> parse_numbers(std::string_view text, char separator, size_t count);
+// In bytes, of mebibytes unless a unit follows: 512, 512M, 8G, 8GiB.
+uint64_t parse_memory(std::string_view text);
 
 // An option's `spec` is its names and then its argument as the help shows it: "-o,--output FILE".
 // Variables that are bound keep their value unless the option is given, and must outlive parse().

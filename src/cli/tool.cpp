@@ -1,7 +1,6 @@
 #include "cli/tool.h"
 
 #include <algorithm>
-#include <cmath>
 #include <csignal>
 
 #include "base/allowance.h"
@@ -10,7 +9,7 @@
 #include "cli/stats.h"
 #include "cli/terminal.h"
 #include "io/file_source.h"
-#include "io/text.h"
+#include "io/write_mesh.h"
 
 namespace aqp::cli {
 namespace {
@@ -31,21 +30,6 @@ void handle_signals() {
   }
   std::signal(SIGPIPE, clean_up_and_die);  // a closed pipe ends us quietly, whoever started us
   std::signal(SIGXFSZ, SIG_IGN);           // the write then fails, as on a full disk
-}
-
-// Mebibytes, as --memory has them, unless a unit follows: 512, 512M, 8G, 8GiB.
-uint64_t parse_memory(std::string_view text) {
-  const size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
-  const std::string unit = lower_case(trim(text.substr(digits)));
-  int shift = 20;
-  for (const std::string letter : {"m", "g", "t"}) {
-    if (unit.empty() || unit == letter || unit == letter + "b" || unit == letter + "ib") {
-      return static_cast<uint64_t>(std::ldexp(
-          parse_number(text.substr(0, digits), 0.0, std::ldexp(1.0, 50 - shift)), shift));
-    }
-    shift += 10;
-  }
-  fail(Fault::usage, "'{}' is not a size such as 4096, 4096M or 4G", text);
 }
 
 }  // namespace
@@ -133,6 +117,11 @@ Output& Tool::binary_output() {
     fail(Fault::usage, "will not write binary data to a terminal; redirect it, or use -o or -f");
   }
   return output;
+}
+
+Output& Tool::binary_output(std::string_view format) {
+  require_extension(output_path_, format);
+  return binary_output();
 }
 
 Output* Tool::extra_output(const std::string& path) {

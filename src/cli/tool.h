@@ -42,6 +42,8 @@ class Tool {
   // Ask for the output before long work, so that a mistake in it shows at once.
   Output& text_output();
   Output& binary_output();
+  // Refuses the name of another format, which may well be that of the source.
+  Output& binary_output(std::string_view format);
   // A further file, which is committed with the output. Null if `path` is empty.
   Output* extra_output(const std::string& path);
 

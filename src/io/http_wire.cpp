@@ -26,6 +26,7 @@ class Curl {
   void* library_ = dlopen("libcurl.so.4", RTLD_LAZY);
 
  public:
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member
 #define AQP_CURL(name) decltype(curl_##name)* name = find<decltype(curl_##name)>("curl_" #name)
   AQP_CURL(easy_init);
   AQP_CURL(easy_setopt);

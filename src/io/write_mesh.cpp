@@ -41,10 +41,20 @@ constexpr Writer writers[] = {
     {"xyz", write_xyz, false, loose_points | normals | vertex_colors},
 };
 
-// Formats that we do not write. PLY under one of these names would mislead the next program.
+// Other known formats. Under the name of one that it is not, a file would mislead the next program.
 constexpr std::string_view other_extensions =
     "3ds 3mf apo aqp blend bmt catp crt csv dae drc dxf e57 fbx gltf gz jpeg jpg las laz nxs nxz "
     "p3dw pcd png pts ptx splat step stp usd usda usdc usdz vtk vtp wrl x3d xz zip zst";
+
+// In lower case and with no dot; empty unless it is a known format's.
+std::string known_extension(const std::string& path) {
+  std::string extension = lower_case(std::filesystem::path(path).extension().string()).erase(0, 1);
+  bool is_known = std::ranges::count(writers, extension, &Writer::format) != 0;
+  for (std::string_view others = other_extensions; !others.empty();) {
+    is_known |= extension == take_word(others);
+  }
+  return is_known ? extension : "";
+}
 
 const Writer& writer_for(std::string_view format) {
   const Writer* writer = std::ranges::find(writers, format, &Writer::format);
@@ -87,16 +97,17 @@ bool is_binary_format(std::string_view format) {
 }
 
 std::string format_by_extension(const std::string& path) {
-  const std::string extension = lower_case(std::filesystem::path(path).extension().string());
-  for (const std::string& format : writable_formats()) {
-    if (extension == "." + format) return format;
-  }
-  for (std::string_view others = other_extensions; !others.empty();) {
-    if (extension != fmt::format(".{}", take_word(others))) continue;
-    fail(Fault::usage, "cannot write {} files here; end the name in .{}", extension,
-         fmt::join(writable_formats(), ", ."));
-  }
-  return "ply";
+  std::string extension = known_extension(path);
+  if (extension.empty()) return "ply";
+  if (std::ranges::count(writers, extension, &Writer::format) != 0) return extension;
+  fail(Fault::usage, "cannot write .{} files here; end the name in .{}, or see aqp(7) for encoders",
+       extension, fmt::join(writable_formats(), ", ."));
+}
+
+void require_extension(const std::string& path, std::string_view format) {
+  const std::string extension = known_extension(path);
+  if (extension.empty() || extension == format) return;
+  fail(Fault::usage, "cannot write .{} files here; end the name in .{}", extension, format);
 }
 
 void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report) {

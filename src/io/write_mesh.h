@@ -16,6 +16,8 @@ std::vector<std::string> writable_formats();
 bool is_binary_format(std::string_view format);
 // PLY, unless the extension names another format. Fails if that is one that we do not write.
 std::string format_by_extension(const std::string& path);
+// Fails if the extension is that of another format than this.
+void require_extension(const std::string& path, std::string_view format);
 
 // Reports as a loss whatever the format cannot carry. The caller commits the output.
 void write_mesh(const Mesh& mesh, std::string_view format, Output& output, Report& report);

@@ -43,6 +43,8 @@ class Subject {
     return *mapped_;
   }
 
+  const Mesh& surface() { return bare_.is_cloud() ? mapped() : bare_; }
+
  private:
   Report& report_;
   Mesh bare_;
@@ -93,7 +95,7 @@ std::vector<Rate> catp_rates() {
   for (const uint32_t fragment : {16384u, 4096u, 1024u, 256u}) {
     rates.push_back({fmt::format("fragment {}", fragment), [=](Subject& subject) {
                        Report unheard;
-                       return catp::encode(subject.mesh(), {fragment}, unheard);
+                       return catp::encode(subject.surface(), {fragment}, unheard);
                      }});
   }
   return rates;
@@ -104,10 +106,9 @@ std::vector<Rate> apo_rates() {
   std::vector<Rate> rates;
   for (const uint32_t triangles : {1000u, 3000u, 10'000u, 30'000u, 100'000u}) {
     rates.push_back({fmt::format("triangles {}", triangles), [=](Subject& subject) {
-                       const Mesh& mesh =
-                           subject.mesh().is_cloud() ? subject.mapped() : subject.mesh();
                        Report unheard;
-                       return apo::build(mesh, {.triangles = triangles, .depth = 0}, unheard);
+                       return apo::build(subject.surface(), {.triangles = triangles, .depth = 0},
+                                         unheard);
                      }});
   }
   return rates;

@@ -40,7 +40,7 @@ std::vector<uint32_t> Stream::wants(const Camera& camera) {
   std::vector<uint32_t> chunks = refiner_->lacking(camera);
   const uint32_t first = chunks.empty() ? 0 : std::ranges::min(chunks);
   if (!drawer() && first >= first_cut_off_) {
-    fail(Fault::cut_off, "cut off before the first node's end; even --partial needs {} bytes",
+    fail(Fault::cut_off, "cut off in the first node; even --partial needs at least {} bytes",
          head_.index[first].range().end);
   }
   std::erase_if(chunks, [&](uint32_t chunk) {

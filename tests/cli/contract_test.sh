@@ -364,4 +364,16 @@ loads_no_more_than_it_needs() {
 }
 test_only_the_renderer_needs_gl() { each loads_no_more_than_it_needs; }
 
+survives_a_slip() {
+  [ "$writes" = binary ] && [ "$tool" != tunstall ] || return 0
+  refuses 'cannot write .ply files' "${command[@]}" "$input" -o scan.ply
+  refuses "'scan.ply' is one file too many" "${command[@]}" "$input" scan.ply
+  refuses 'no option --eror' "${command[@]}" --eror 1 "$input"
+  [ ! -e scan.ply ]
+}
+
+test_a_slip_on_the_command_line_does_not_replace_a_scan() {
+  each survives_a_slip
+}
+
 run_tests

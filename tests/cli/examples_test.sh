@@ -46,9 +46,10 @@ test_any_codec_by_its_extension() {
 }
 
 test_the_gate_takes_the_names_of_a_collection() {
-  mkdir scans built
-  printf 'v 0 0 0\nv 1 0 0\nv 0 1 0.3\nf 1 2 3\n' >scans/leaf.obj
-  bmt-encode --bits 2 scans/leaf.obj -o built/leaf.obj.bmt
+  mkdir -p {scans,built}/oak
+  printf 'v 0 0 0\nv 1 0 0\nv 0 1 0.3\nf 1 2 3\n' >scans/oak/leaf.obj
+  bmt-encode --bits 2 scans/oak/leaf.obj -o built/oak/leaf.obj.bmt
+  refuses 'oak/leaf.obj.bmt has no baseline' "$examples/ci-gate.sh" scans built baselines
   exits 1 "$examples/ci-gate.sh" --record scans built baselines
   says 'max-rms'
 }

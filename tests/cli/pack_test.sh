@@ -106,6 +106,7 @@ test_a_texture_comes_through_the_pipe_and_from_the_source() {
   quietly aqp-unpack sourced.aqp -o textured.obj
   facts '.textures | length == 1' textured.obj
   aqp-unpack --level 1 --to glb sourced.aqp | facts '.textures | length == 1'
+  aqp-convert --to glb sourced.aqp | cmp - <(aqp-unpack --to glb sourced.aqp)
 }
 
 test_png_colours_give_way_to_a_size() {

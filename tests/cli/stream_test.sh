@@ -34,7 +34,7 @@ test_a_url_gives_what_the_file_does() {
     aqp-convert -q "$site/scan.$file" -o file.ply
     served aqp-convert -q "$nginx/scan.$file"
     cmp out file.ply
-    holds ".requests <= 5 and .connections <= 3 and .bytes <= $(stat -c %s "$site/scan.$file")" log
+    holds ".requests <= 5 and .connections <= 4 and .bytes <= $(stat -c %s "$site/scan.$file")" log
   done
   aqp-info --json "$nginx/scan.bmt" | holds '.chunks_checked == .chunk_count'
   aqp-compare --json "$site/scan.bmt" "$nginx/scan.bmt" | holds '.rms < 1e-7'

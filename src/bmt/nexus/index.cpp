@@ -272,6 +272,7 @@ Bytes write_index(const Index& index) {
   last.block = block_at(index.nodes.back().range.end);
   last.first_patch = static_cast<uint32_t>(patches.size());
   std::vector<TextureRecord> textures;
+  textures.reserve(index.textures.size() + 1);
   for (const ByteRange& range : index.textures) textures.push_back({block_at(range.begin), {}});
   if (!textures.empty()) textures.push_back({block_at(index.file_size()), {}});
 

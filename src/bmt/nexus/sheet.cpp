@@ -95,7 +95,7 @@ class SheetLayout {
 
   std::array<vec2, 3> moved(const std::array<vec2, 3>& uvs, uint32_t texture) const {
     std::array<dvec2, 3> corners{};
-    corners.fill(dvec2(panel_block / 2));
+    corners.fill(dvec2(panel_block / 2.0));
     if (texture != none) {
       const Panel& panel = panels_[texture];
       corners = texels_under(uvs, panel.image_size);
