@@ -114,6 +114,7 @@ std::vector<Band> split_into_bands(std::span<const Vertex> vertices,
                                    std::vector<Front::Edge> edges) {
   VertexGraph graph{count_to(vertices.size()), std::move(edges)};
   std::vector<Band> bands;
+  bands.reserve(splits + 1);
   for (int split = 0; split < splits; ++split) bands.push_back(take_odds(graph, vertices));
   Band& coarsest = bands.emplace_back(graph.members.size());
   const std::span<const uint32_t> rest = graph.members;

@@ -9,17 +9,17 @@ namespace aqp {
 Bytes RansEncoder::finish() && {
   uint64_t state = 0;
   std::vector<uint32_t> words;
-  for (auto range = ranges_.rbegin(); range != ranges_.rend(); ++range) {
-    if (state >> (64 - range->precision) >= range->frequency) {
+  for (; !ranges_.empty(); ranges_.pop_back()) {
+    const Range& range = ranges_.back();
+    if (state >> (64 - range.precision) >= range.frequency) {
       words.push_back(static_cast<uint32_t>(state));
       state >>= 32;
     }
-    state =
-        (state / range->frequency << range->precision) + state % range->frequency + range->start;
+    state = (state / range.frequency << range.precision) + state % range.frequency + range.start;
   }
   ByteWriter out;
   out.varint(state);
-  for (auto word = words.rbegin(); word != words.rend(); ++word) out.put(*word);
+  for (; !words.empty(); words.pop_back()) out.put(words.back());
   return std::move(out).finish();
 }
 

@@ -18,7 +18,8 @@ LiveStream::LiveStream(Download& download, bool partial, const Style& style)
     if (mailbox_.error) std::rethrow_exception(mailbox_.error);
     Scheduler::Progress progress = std::exchange(mailbox_.progress, {});
     lock.unlock();
-    stream_.emplace(*progress.opening, style).receive(std::move(progress));
+    stream_.emplace(*progress.opening, style);
+    stream_->receive(std::move(progress));
   } catch (...) {
     close();
     throw;

@@ -51,11 +51,11 @@ std::vector<uint32_t> Stream::wants(const Camera& camera) {
   return chunks;
 }
 
-void Stream::receive(Scheduler::Progress progress) {
+void Stream::receive(Scheduler::Progress&& progress) {
   first_cut_off_ = std::min(first_cut_off_, progress.first_missing);
   missing_.erase(missing_.lower_bound(first_cut_off_), missing_.end());
-  for (auto& [chunk, payload] : progress.arrivals) {
-    if (missing_.erase(chunk) != 0) waiting_.emplace(chunk, std::move(payload));
+  for (ReadChunk& read : progress.arrivals) {
+    if (missing_.erase(read.chunk) != 0) waiting_.emplace(read.chunk, std::move(read.payload));
   }
 }
 

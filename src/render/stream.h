@@ -20,7 +20,7 @@ class Stream {
 
   // For Scheduler::want. Call it whenever the camera has moved, or a job has finished.
   std::vector<uint32_t> wants(const Camera& camera);
-  void receive(Scheduler::Progress progress);
+  void receive(Scheduler::Progress&& progress);
 
   // Decoding that any thread may do; empty if there is none, or a job is out. A `patient` caller
   // will draw nothing until all is refined, so no work is done for the frames between.
