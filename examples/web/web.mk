@@ -63,7 +63,10 @@ test-web:
 	@$(MAKE) tools web node_modules
 	@BUILD=$(abspath $(BUILD)) PATH="$(abspath $(BUILD))/bin:$$PATH" node --test tests/web/viewer_test.js
 
-lint-web: node_modules
-	@echo "lint: JavaScript"
+lint-web: node_modules $(WEB_WORK)/viewer.o
+	@.ci/packages install lint
+	@echo "lint: the viewer"
+	@clang-tidy-16 --quiet --config-file=.clang-tidy --checks=-bugprone-suspicious-include \
+	  $(WEB_WORK)/viewer.cpp -- $$($(EMXX) --cflags) $(WEB_LANGUAGE) -w
 	@npx eslint --max-warnings 0 --config .ci/eslint.config.js examples/web tests/web .ci
 	@npx tsc -p examples/web/tsconfig.json && npx tsc -p examples/web/tsconfig.worker.json
