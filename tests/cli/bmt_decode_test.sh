@@ -21,7 +21,7 @@ test_aqp_info_tells_the_levels_and_the_shortest_prefix() {
   bytes=$(jq .coarsest_bytes facts.json)
   head -c "$bytes" "$encoded" | bmt-decode -q --partial | cmp - <(bmt-decode --level 0 "$encoded")
   head -c $((bytes - 1)) "$encoded" >short.bmt
-  refuses "needs $bytes bytes" bmt-decode --partial short.bmt -o cut.ply
+  refuses "needs at least $bytes bytes" bmt-decode --partial short.bmt -o cut.ply
 }
 
 test_other_formats_are_refused() {

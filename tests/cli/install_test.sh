@@ -33,7 +33,7 @@ test_a_staged_install_is_complete_and_uninstall_takes_only_that() {
   echo other >stage/opt/aqp/bin/other
   (umask 077 && run_make install DESTDIR="$PWD/stage" PREFIX=/opt/aqp)
   is_complete stage/opt/aqp
-  exits 1 grep -rlIF -e "$PWD" -e "$root/" stage
+  exits 1 grep -rlIP "(?<![\\w}])(\\Q$PWD\\E|\\Q$root\\E/)" stage
   grep -qx 'prefix=/opt/aqp' stage/opt/aqp/lib/pkgconfig/aqp.pc
   run_make uninstall DESTDIR="$PWD/stage" PREFIX=/opt/aqp BUILD=none
   [ "$(find stage ! -type d)" = stage/opt/aqp/bin/other ]

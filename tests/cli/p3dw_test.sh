@@ -47,7 +47,7 @@ test_a_prefix_is_the_level_that_it_holds() {
   p3dw-decode --level 8 "$encoded" -o 8.ply
   p3dw-decode --partial prefix.p3dw | cmp - 8.ply
   p3dw-decode --level 8 prefix.p3dw | cmp - 8.ply
-  head -c "$(($(end_of 0) - 1))" "$encoded" | refuses "needs $(end_of 0) bytes" p3dw-decode --partial
+  head -c "$(($(end_of 0) - 1))" "$encoded" | refuses "needs at least $(end_of 0) bytes" p3dw-decode --partial
 }
 
 test_triangles_is_a_most() {
