@@ -56,7 +56,7 @@ $(WEB_PAGES:examples/web/%=$(BUILD)/web/%): $(BUILD)/web/%: examples/web/%
 
 node_modules: package-lock.json
 	@.ci/packages install browser
-	@npm ci --silent --no-audit --no-fund && touch $@
+	@npm ci --loglevel=error --no-audit --no-fund && touch $@
 
 test-web:
 	@.ci/packages install build draw test web browser
@@ -66,7 +66,8 @@ test-web:
 lint-web: node_modules $(WEB_WORK)/viewer.o
 	@.ci/packages install lint
 	@echo "lint: the viewer"
-	@clang-tidy-16 --quiet --config-file=.clang-tidy --checks=-bugprone-suspicious-include \
-	  $(WEB_WORK)/viewer.cpp -- $$($(EMXX) --cflags) $(WEB_LANGUAGE) -w
+	@clang-tidy-16 --quiet --config-file=.clang-tidy --header-filter=examples/ \
+	  --checks=-bugprone-suspicious-include $(WEB_WORK)/viewer.cpp -- \
+	  $$($(EMXX) --cflags) $(WEB_LANGUAGE) -w
 	@npx eslint --max-warnings 0 --config .ci/eslint.config.js examples/web tests/web .ci
 	@npx tsc -p examples/web/tsconfig.json && npx tsc -p examples/web/tsconfig.worker.json
