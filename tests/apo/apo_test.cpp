@@ -10,8 +10,8 @@
 #include "mesh/edit.h"
 #include "mesh/topology.h"
 #include "render/canvas.h"
-#include "render/context.h"
 #include "render/octree_drawer.h"
+#include "support/context.h"
 #include "support/faults.h"
 #include "support/shapes.h"
 
@@ -70,8 +70,7 @@ class Viewer {
  public:
   Viewer(const Container& file, const OctreeModel& model, const Style& style)
       : frame_(sphere_around({file.header.source.lo, file.header.source.hi})) {
-    static const Context context;
-    context.make_current();
+    test::use_context();
     drawer_ = make_octree_drawer(model, frame_, style);
   }
 

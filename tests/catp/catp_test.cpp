@@ -19,8 +19,8 @@
 #include "mesh/topology.h"
 #include "model/nodes.h"
 #include "render/canvas.h"
-#include "render/context.h"
 #include "render/drawer.h"
+#include "support/context.h"
 #include "support/faults.h"
 #include "support/shapes.h"
 
@@ -61,8 +61,7 @@ Model interrupted(Model model, uint64_t seed) {
 }
 
 Frame drawn(const Model& model, Shade shade, const ViewAngles& angles) {
-  static const Context context;
-  context.make_current();
+  test::use_context();
   const Camera camera = orbit(model.bounds(), {ivec2(192)}, angles, 1).front();
   const auto drawer = make_drawer(model, {.shade = shade, .target = {0.0}});
   return Canvas(camera.size, Rgba(0), shade).render(*drawer, camera, sphere_around(model.bounds()));
